@@ -1,0 +1,20 @@
+"""The algorithms. Importing one enrols it under its name."""
+
+from popsearch.engine.algorithms.annealing import Annealing
+from popsearch.engine.algorithms.ants import AntColony
+from popsearch.engine.algorithms.base import Algorithm, Auto
+from popsearch.engine.algorithms.genetic import Genetic
+from popsearch.engine.algorithms.memetic import Memetic
+from popsearch.engine.algorithms.trajectories import IteratedLocalSearch, Kangaroo, Tabu
+
+__all__ = [
+    "Algorithm",
+    "Annealing",
+    "AntColony",
+    "Auto",
+    "Genetic",
+    "IteratedLocalSearch",
+    "Kangaroo",
+    "Memetic",
+    "Tabu",
+]

@@ -1,0 +1,85 @@
+"""What compiling has in common on both backends: the cache, its key, and readable errors."""
+
+import linecache
+import os
+import pickle
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numba
+import platformdirs
+
+from popsearch.engine.backends.linking import USER_FILES, Function
+from popsearch.problems.errors import InputError
+
+HERE = Path(__file__).parent
+# Settings of the compilers live in these files, beyond what a function's fingerprint sees.
+TOOLCHAIN = [numba.__version__, *(path.read_text() for path in sorted(HERE.glob("*.py")))]
+
+
+def cache_folder() -> Path | None:
+    """The first of the usual places that can be written to."""
+    chosen = os.environ.get("POPSEARCH_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
+    private = Path(tempfile.gettempdir(), f"popsearch-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
+    for folder in filter(None, [chosen and Path(chosen), platformdirs.user_cache_path("popsearch"), private]):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            # The cache holds code, so another user's folder in the shared temporary place will not do.
+            if folder != private or not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid():
+                return folder
+        except OSError:
+            continue
+    return None
+
+
+def anchor_in_cache(program: Any) -> tuple[bool, bool]:
+    """Makes numba cache `program` in our folder. Returns whether it can, and whether it already has.
+
+    numba caches beside a function's source file, so the program gets an empty one to call its own.
+    """
+    folder = cache_folder()
+    if folder is None:
+        return False, False
+    anchor = folder / "kernels" / f"{program.__name__}.py"
+    try:
+        anchor.parent.mkdir(exist_ok=True)
+        known = anchor.exists()
+        if not known:
+            anchor.touch()
+            os.utime(anchor, (0, 0))
+    except OSError:
+        return False, False
+    program.__code__ = program.__code__.replace(co_filename=str(anchor))
+    return True, known
+
+
+def compile_program(jit: Callable[[Function, bool], Any], program: Function, announce: Callable[[], None]) -> Any:
+    cache, known = anchor_in_cache(program)
+    if not known:
+        announce()
+    try:
+        try:
+            return jit(program, cache)
+        except (OSError, EOFError, pickle.UnpicklingError):  # a full disk or a damaged cache stops no search
+            return jit(program, False)
+    except Exception as error:
+        if message := blame_user_code(str(error)):
+            raise InputError(message) from error
+        raise
+
+
+def blame_user_code(report: str) -> str | None:
+    """Shortens a compiler's report to the user's line and the cause, if the fault is in a user's file."""
+    report = re.sub(r"\x1b\[[0-9;]*m", "", report)
+    for place in re.finditer(r'File "([^"]+)", line (\d+):|at (.+\.py) \((\d+)\)', report):
+        path, line = place[1] or place[3], int(place[2] or place[4])
+        if Path(path).resolve() in USER_FILES:
+            cause = re.split(r"Failed in .* pipeline.*\n", report[: place.start()])[-1]
+            words = " ".join(cause.split("There are ")[0].split("During:")[0].split())[:240]
+            source = linecache.getline(path, line).strip()
+            return f"{path}, line {line}: cannot compile `{source}`. {words}".strip()
+    return None

@@ -1,0 +1,199 @@
+"""Turns plain Python functions into a compiler's, by following the names that they use.
+
+A linked function is a copy whose globals point at compiled callees. The originals stay plain, so two
+compilers never meet, and a user's helper functions need no decorator.
+"""
+
+import functools
+import hashlib
+import inspect
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any, TypeGuard
+
+import numpy as np
+
+from popsearch.kernels.rng import Random
+
+Function = Callable[..., Any]
+
+# The compilers bring their own versions of these.
+LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names}
+OWN_KERNELS = "popsearch.kernels"
+# The files of all linked functions that are not ours, for pointing at a line that does not compile.
+USER_FILES: set[Path] = set()
+
+
+def is_plain(value: object) -> TypeGuard[FunctionType]:
+    return isinstance(value, FunctionType) and not _in_library(value.__module__)
+
+
+def is_record(value: object) -> TypeGuard[type]:
+    return isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields")
+
+
+@functools.cache
+def methods(record: type) -> dict[str, FunctionType]:
+    return {name: value for name, value in inspect.getmembers(record, is_plain) if name[0] != "_"}
+
+
+def _in_library(module: str | None) -> bool:
+    return (module or "").partition(".")[0] in LIBRARIES
+
+
+def _is_plain_module(value: object) -> TypeGuard[ModuleType]:
+    return isinstance(value, ModuleType) and not _in_library(value.__name__)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _used(function: FunctionType, namespace: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: namespace[name] for name in _names(function.__code__) if name in namespace}
+
+
+class Fingerprints:
+    """Hashes of everything that decides what a function compiles to: code, callees and constants."""
+
+    def __init__(self) -> None:
+        # Our own kernels do not change while a process runs. A user's may, in a notebook.
+        self._settled: dict[object, str] = {}
+
+    def of(self, value: object, within: tuple[object, ...] = ()) -> str:
+        if not (is_plain(value) or is_record(value)):
+            return self._of_constant(value, within)
+        if value in within:
+            return value.__qualname__
+        if value in self._settled:
+            return self._settled[value]
+        own = (value.__module__ or "").startswith(OWN_KERNELS + ".")
+        # Methods name their own class and each other, so a class counts by its fields and they by themselves.
+        parts = self._parts(value, (*within, value)) if is_plain(value) else [value._fields]  # type: ignore[attr-defined]
+        digest = hashlib.sha256(repr([value.__module__, value.__qualname__, parts]).encode()).hexdigest()
+        if own:
+            self._settled[value] = digest
+        return digest
+
+    def _parts(self, function: FunctionType, within: tuple[object, ...]) -> list[str]:
+        values = [function.__code__, function.__defaults__, *references(function)]
+        return [self.of(value, within) for value in values]
+
+    def _of_constant(self, value: object, within: tuple[object, ...]) -> str:
+        if isinstance(value, CodeType):
+            return self.of((value.co_code, value.co_consts, value.co_names, value.co_argcount), within)
+        if isinstance(value, np.ndarray):
+            return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+        if isinstance(value, tuple):
+            return repr([self.of(part, within) for part in value])
+        if isinstance(value, frozenset):
+            return repr(sorted(map(repr, value)))
+        if hasattr(value, "py_func"):
+            return self.of(value.py_func, within)
+        if isinstance(value, ModuleType | FunctionType):
+            return value.__name__
+        return repr(value)
+
+
+def references(function: FunctionType) -> Iterator[object]:
+    """The values that a function takes from outside: globals, attributes of modules, and closed-over names."""
+    for value in _used(function, function.__globals__).values():
+        yield value
+        if _is_plain_module(value):
+            yield from _used(function, vars(value)).values()
+    for cell in function.__closure__ or ():
+        yield cell.cell_contents
+
+
+def reachable(*roots: object) -> list[Any]:
+    """Every plain function and NamedTuple class that compiling `roots` may touch, in a fixed order."""
+    found: dict[Any, None] = {}
+    pending = list(roots)
+    while pending:
+        value = pending.pop()
+        if isinstance(value, tuple):
+            pending += [type(value), *value]
+        elif (is_plain(value) or is_record(value)) and value not in found:
+            found[value] = None
+            pending += references(value) if is_plain(value) else methods(value).values()  # type: ignore[arg-type]
+    return list(found)
+
+
+fingerprints = Fingerprints()
+
+
+class Linker:
+    """Links functions for one compiler.
+
+    `jit` compiles a callee, `add_method` teaches the compiler one method, and `primitives` are the
+    functions that this compiler implements in its own way.
+    """
+
+    def __init__(
+        self,
+        jit: Callable[[Function], Any],
+        add_method: Callable[[type, str, Any], None],
+        primitives: Mapping[Function, Any],
+    ) -> None:
+        self._jit, self._add_method, self._primitives = jit, add_method, primitives
+        self._compiled: dict[str, Any] = {}
+
+    def program(self, launcher: Function, callees: Mapping[str, Any], arguments: object, salt: str) -> Any:
+        """A copy of `launcher` that calls `callees`, named by a hash of all that it is compiled from.
+
+        Compilers cache by name, so an edit anywhere gives a new entry, and each entry has a file of its own
+        that jobs compiling at the same time cannot mix up.
+        """
+        assert isinstance(launcher, FunctionType)
+        parts = reachable(launcher, Random, *callees.values(), *self._primitives.values(), arguments)
+        for record in filter(is_record, parts):
+            for name, method in methods(record).items():
+                self._add_method(record, name, self._link(method))
+        digest = hashlib.sha256(repr([salt, *map(fingerprints.of, parts)]).encode()).hexdigest()
+        program = self._copy(launcher)
+        program.__globals__.update({name: self._link(callee) for name, callee in callees.items()})
+        program.__module__ = launcher.__module__
+        program.__name__ = program.__qualname__ = f"{callees['body'].__name__}_{digest[:20]}"
+        return program
+
+    def _link(self, value: Any) -> Any:
+        if not is_plain(value):
+            return value
+        value = self._primitives.get(value, value)
+        if not is_plain(value):
+            return value
+        key = fingerprints.of(value)
+        if key not in self._compiled:
+            copy = self._shell(value)
+            self._compiled[key] = self._jit(copy)  # before its globals are filled in, for recursion
+            self._fill(copy, value)
+        return self._compiled[key]
+
+    def _shell(self, function: FunctionType) -> FunctionType:
+        if not function.__module__.startswith("popsearch."):
+            USER_FILES.add(Path(function.__code__.co_filename).resolve())
+        namespace = {"__name__": function.__module__, "__builtins__": __builtins__}
+        closure = tuple(CellType() for _ in function.__closure__ or ())
+        copy = FunctionType(function.__code__, namespace, function.__name__, function.__defaults__, closure)
+        copy.__qualname__ = function.__qualname__
+        return copy
+
+    def _fill(self, copy: FunctionType, function: FunctionType) -> None:
+        for name, value in _used(function, function.__globals__).items():
+            if _is_plain_module(value):
+                attributes = _used(function, vars(value))
+                value = ModuleType(value.__name__)
+                vars(value).update({key: self._link(attribute) for key, attribute in attributes.items()})
+            copy.__globals__[name] = self._link(value)
+        for cell, original in zip(copy.__closure__ or (), function.__closure__ or (), strict=True):
+            cell.cell_contents = self._link(original.cell_contents)
+
+    def _copy(self, function: FunctionType) -> FunctionType:
+        copy = self._shell(function)
+        self._fill(copy, function)
+        return copy

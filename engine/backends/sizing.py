@@ -1,0 +1,70 @@
+"""Finds out how much memory a search would take, before any is taken."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from popsearch.engine.backends.base import Device, Kernel, Layout
+from popsearch.engine.backends.linking import Function
+from popsearch.engine.backends.trees import arrays
+
+# The rest is left to the driver, the compilers and the host's own copies.
+USABLE_SHARE = 0.85
+
+
+class DryRun(Device):
+    """Stands in for a device, and only adds up what is asked of it."""
+
+    name = "dry run"
+    population_layout = "C"
+    description = "no device"
+
+    def __init__(self, real: Device) -> None:
+        super().__init__()
+        self._real = real
+        self.bytes = 0
+
+    def workers(self, team: bool) -> int:
+        return self._real.workers(team)
+
+    def free_bytes(self) -> int:
+        return int(USABLE_SHARE * self._real.free_bytes())
+
+    def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike, layout: Layout = "C") -> Any:
+        return self.upload(np.broadcast_to(np.zeros((), dtype), shape))
+
+    def upload(self, array: NDArray[Any]) -> Any:
+        self.bytes += array.nbytes
+        return array
+
+    def download(self, array: Any) -> NDArray[Any]:
+        return np.asarray(array)
+
+    def kernel(
+        self, body: Function, count: int, scratch: Any = (), *, team: bool = False, lasting: bool = False
+    ) -> Kernel:
+        self.bytes += self.scratch_copies(count, lasting) * sum(array.nbytes for array in arrays(scratch))
+        return lambda key, *arguments: None
+
+    def scratch_copies(self, count: int, lasting: bool) -> int:
+        return self._real.scratch_copies(count, lasting)
+
+    def close(self) -> None:
+        pass
+
+
+def fitting_size(device: Device, allocate: Callable[[Device, int], object], wanted: int) -> tuple[int, int, int]:
+    """The largest size up to `wanted` that fits, the bytes that `wanted` needs, and the bytes free."""
+
+    def needed(size: int) -> int:
+        dry_run = DryRun(device)
+        allocate(dry_run, size)
+        return dry_run.bytes
+
+    free, wanted_bytes = DryRun(device).free_bytes(), needed(wanted)
+    size = wanted
+    while size > 0 and (size_bytes := wanted_bytes if size == wanted else needed(size)) > free:
+        size = int(0.95 * size * free / size_bytes)
+    return size, wanted_bytes, free

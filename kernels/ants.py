@@ -1,0 +1,185 @@
+"""Ants build genomes along pheromone trails, and the best of them lays the next trail."""
+
+from typing import NamedTuple, Protocol
+
+from popsearch.kernels.arrays import Grid, Ints, Work
+from popsearch.kernels.cost import HUGE
+from popsearch.kernels.pace import Slice
+from popsearch.kernels.population import Genome, Population
+from popsearch.kernels.rng import Random
+from popsearch.kernels.space import Frontier, Space
+from popsearch.kernels.survey import FLOOR, Standings
+
+# Trails are integers, so that every device rounds alike.
+FULL_TRAIL = 1 << 16
+FULL_PULL = 1 << 12
+# An ant weighs at most this many ready items, which keeps a step's cost bounded.
+HORIZON = 48
+
+
+class Colony(NamedTuple):
+    """What every ant may consult."""
+
+    trail: Grid  # a row for each item; the builder says what a column means
+    option_trail: Ints
+    first_option: Ints  # where each item's options start in `option_trail`
+    standings: Standings
+    iteration: int
+
+
+class Builder(Protocol):
+    """Keeps all its state in `work`, so that it can pause after any step."""
+
+    def begin(self, ant: int, colony: Colony, work: Work, rng: Random, /) -> None: ...
+
+    def step(self, ant: int, colony: Colony, work: Work, rng: Random, /) -> bool:
+        """Does a bounded amount of work, and says whether more is to come."""
+
+    def finish(self, colony: Colony, genome: Genome, work: Work, /) -> int:
+        """Writes a feasible genome, and returns a lower bound on the first cost that it proved, or -HUGE."""
+
+    def mark(self, genome: Genome, columns: Ints, /) -> None:
+        """Says for each item which column of its trail the genome used."""
+
+
+def build(
+    ant: int,
+    rng: Random,
+    work: Work,
+    part: Slice,
+    builder: Builder,
+    colony: Colony,
+    ants: Population,
+    floors: Ints,
+) -> None:
+    if not part.resume(ant, rng):
+        return
+    if part.first == 0:
+        builder.begin(ant, colony, work, rng)
+    step, going = part.first, True
+    while going and step < part.last:
+        going = builder.step(ant, colony, work, rng)
+        step += 1
+    if not going:
+        floors[ant] = builder.finish(colony, ants.genome(ant), work)
+    part.pause(ant, rng, going)
+
+
+class Marks(NamedTuple):
+    column: Ints
+    option: Ints
+
+
+def mark(
+    _: int,
+    rng: Random,
+    work: Work,
+    builder: Builder,
+    standings: Standings,
+    ants: Population,
+    floors: Ints,
+    follow_best: bool,
+    marks: Marks,
+) -> None:
+    """Notes the path of this iteration's best ant, or of the run's, and the best bound that any proved."""
+    leader = ants.genome(standings.leaders[0])
+    if follow_best:
+        leader.take(standings.best)
+    builder.mark(leader, marks.column)
+    for k in range(len(leader.order)):
+        marks.option[leader.order[k]] = leader.choice[k]
+    for ant in range(len(floors)):
+        standings.summary[FLOOR] = max(standings.summary[FLOOR], floors[ant])
+
+
+def renewed(level: int, marked: bool, evaporation: int, least: int) -> int:
+    """The max-min rule in hyper-cube form (Blum and Dorigo): a step towards full or towards nothing."""
+    level -= (level * evaporation + FULL_TRAIL - 1) // FULL_TRAIL
+    return max(least, level + evaporation if marked else level)
+
+
+def deposit(
+    item: int, rng: Random, work: Work, colony: Colony, marks: Marks, evaporation: int, least: int
+) -> None:
+    for column in range(colony.trail.shape[1]):
+        marked = column == marks.column[item]
+        colony.trail[item, column] = renewed(colony.trail[item, column], marked, evaporation, least)
+    first = colony.first_option[item]
+    for option in range(first, colony.first_option[item + 1]):
+        marked = option - first == marks.option[item]
+        colony.option_trail[option] = renewed(colony.option_trail[option], marked, evaporation, least)
+
+
+class Path(NamedTuple):
+    genome: Genome
+    frontier: Frontier
+    placed: Ints  # one entry
+    ready: Ints  # one entry
+    weight: Ints
+
+
+def spin(weight: Ints, count: int, total: int, rng: Random) -> int:
+    point = int(rng.uniform() * total)
+    for k in range(count - 1):
+        point -= weight[k]
+        if point < 0:
+            return k
+    return count - 1
+
+
+class Wanderer(NamedTuple):
+    """The builder that every problem has: pick ready items, and their options, by trail times pull.
+
+    A trail's column is the item before, if `by_neighbours`, and else the stretch of the order.
+    """
+
+    space: Space
+    by_neighbours: bool
+    columns: int
+    pull: Grid  # of each item after each other item; a single row if the item before does not matter
+    option_pull: Ints
+
+    def column(self, order: Ints, position: int) -> int:
+        if self.by_neighbours:
+            return (order[position - 1] if position > 0 else len(order)) % self.columns
+        return position * self.columns // len(order)
+
+    def begin(self, ant: int, colony: Colony, work: Path, rng: Random) -> None:
+        work.placed[0], work.ready[0] = 0, self.space.open(work.frontier)
+
+    def pick_item(self, colony: Colony, work: Path, rng: Random) -> int:
+        position, count, ready = work.placed[0], work.ready[0], work.frontier.ready
+        column = self.column(work.genome.order, position)
+        row = work.genome.order[position - 1] % len(self.pull) if position > 0 else 0
+        seen, offset, total = min(count, HORIZON), rng.below(count), 0
+        for k in range(seen):
+            item = ready[(offset + k) % count]
+            work.weight[k] = colony.trail[item, column] * self.pull[row, item]
+            total += work.weight[k]
+        pick = (offset + spin(work.weight, seen, total, rng)) % count
+        item = ready[pick]
+        ready[pick] = ready[count - 1]
+        work.ready[0] = self.space.release(item, work.frontier, count - 1)
+        return item
+
+    def pick_option(self, item: int, colony: Colony, work: Path, rng: Random) -> int:
+        first, total = colony.first_option[item], 0
+        for option in range(self.space.options[item]):
+            work.weight[option] = colony.option_trail[first + option] * self.option_pull[first + option]
+            total += work.weight[option]
+        return spin(work.weight, self.space.options[item], total, rng)
+
+    def step(self, ant: int, colony: Colony, work: Path, rng: Random) -> bool:
+        position = work.placed[0]
+        item = work.genome.order[position] = self.pick_item(colony, work, rng)
+        work.genome.choice[position] = self.pick_option(item, colony, work, rng)
+        work.placed[0] += 1
+        return work.placed[0] < len(work.genome.order)
+
+    def finish(self, colony: Colony, genome: Genome, work: Path) -> int:
+        genome.take(work.genome)
+        return -HUGE
+
+    def mark(self, genome: Genome, columns: Ints) -> None:
+        for k in range(len(genome.order)):
+            columns[genome.order[k]] = self.column(genome.order, k)

@@ -1,0 +1,73 @@
+"""What kernels may assume of an array, whichever device holds it."""
+
+from typing import Any, Protocol, overload
+
+
+class Ints(Protocol):
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> int: ...
+    def __setitem__(self, index: int, value: int, /) -> None: ...
+
+
+class Floats(Protocol):
+    def __len__(self) -> int: ...
+    def __getitem__(self, index: int, /) -> float: ...
+
+
+class Grid(Protocol):
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+    def __len__(self) -> int: ...
+    @overload
+    def __getitem__(self, index: tuple[int, int], /) -> int: ...
+    @overload
+    def __getitem__(self, index: int, /) -> Ints: ...
+    def __setitem__(self, index: tuple[int, int], value: int, /) -> None: ...
+
+
+# Unsigned 64-bit words, which must never meet a signed number: the compilers would make a float of the two.
+Word = Any
+Words = Any
+
+# A NamedTuple of scratch arrays whose fields only its owner knows.
+Work = Any
+
+
+def fill(array: Ints, value: int) -> None:
+    for k in range(len(array)):
+        array[k] = value
+
+
+def copy(source: Ints, target: Ints) -> None:
+    for k in range(len(source)):
+        target[k] = source[k]
+
+
+def shift(array: Ints, source: int, target: int) -> None:
+    """Moves one entry to another place; the entries between close up."""
+    moved = array[source]
+    for k in range(source, target):
+        array[k] = array[k + 1]
+    for k in range(source, target, -1):
+        array[k] = array[k - 1]
+    array[target] = moved
+
+
+def sort_by(key: Ints, items: Ints, spare: Ints, count: int) -> None:
+    """Stable merge sort of the first `count` items by `key[item]`."""
+    run = 1
+    while run < count:
+        for start in range(0, count - run, 2 * run):
+            middle, stop = start + run, min(start + 2 * run, count)
+            for k in range(start, middle):
+                spare[k] = items[k]
+            left, right = start, middle
+            while left < middle:
+                place = left + right - middle
+                if right < stop and key[items[right]] < key[spare[left]]:
+                    items[place] = items[right]
+                    right += 1
+                else:
+                    items[place] = spare[left]
+                    left += 1
+        run *= 2

@@ -1,0 +1,54 @@
+"""A generation's selection, crossover and mutation, in one kernel."""
+
+from typing import NamedTuple
+
+from popsearch.kernels.arrays import Work
+from popsearch.kernels.crossover import Crossover
+from popsearch.kernels.mutation import Mutation
+from popsearch.kernels.population import Population
+from popsearch.kernels.rng import Random
+from popsearch.kernels.selection import Selection
+from popsearch.kernels.space import Space
+from popsearch.kernels.survey import Standings
+
+
+class Breeder(NamedTuple):
+    space: Space
+    selection: Selection
+    crossover: Crossover
+    mutation: Mutation
+    crossover_rate: float
+    mutation_rate: float
+    elite: int
+
+
+class Nursery(NamedTuple):
+    crossover: Work
+    mutation: Work
+
+
+def breed(
+    individual: int,
+    rng: Random,
+    work: Nursery,
+    breeder: Breeder,
+    standings: Standings,
+    parents: Population,
+    children: Population,
+) -> None:
+    child = children.genome(individual)
+    if individual < breeder.elite:
+        child.take(parents.genome(standings.leaders[individual]))
+        return
+    mother = breeder.selection.pick(parents, standings.span, rng)
+    if rng.chance(breeder.crossover_rate):
+        father = breeder.selection.pick(parents, standings.span, rng)
+        if father == mother:
+            father = rng.other(len(parents.order), mother) % len(parents.order)
+        breeder.crossover.cross(
+            breeder.space, parents.genome(mother), parents.genome(father), child, work.crossover, rng
+        )
+    else:
+        child.take(parents.genome(mother))
+    if rng.chance(breeder.mutation_rate):
+        breeder.mutation.mutate(breeder.space, child, work.mutation, rng)

@@ -1,0 +1,1 @@
+"""Job shops: the decoder, the three moves, and the critical-path tabu search."""

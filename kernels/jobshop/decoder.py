@@ -1,0 +1,91 @@
+"""Turns a genome into a semi-active schedule: each operation starts as early as its order allows."""
+
+from typing import NamedTuple
+
+from popsearch.kernels.arrays import Ints, copy, fill
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.space import Space
+
+# The kinds of item. The last two take no time; after a selector, only the chosen successor follows.
+OPERATION, JUNCTION, SELECTOR = 0, 1, 2
+SKIPPED = -1
+NOBODY = -1
+
+
+class Timeline(NamedTuple):
+    free: Ints  # when each resource is free
+    holder: Ints  # the position of the item that held it last
+    ready: Ints  # when each item's predecessors are done, or SKIPPED if it is not on the plan
+    enabler: Ints  # the position of the item that decided its start
+
+
+class Shop(NamedTuple):
+    """A mode is one option of one item. Resources are the tokens, and then the machines.
+
+    A job's operations share one token, so they cannot overlap; where they may, each has its own.
+    """
+
+    space: Space
+    kind: Ints
+    job: Ints
+    token: Ints
+    first_mode: Ints
+    machine: Ints  # of each mode, as a resource
+    time: Ints  # of each mode; one of 0 does not occupy its machine
+    opens: Ints  # when each resource is first free
+    jobs: int
+    tokens: int
+    # Plain chains of operations pack time, token and machine into one word, `stride` words to an item.
+    packed: Ints
+    stride: int
+
+    def evaluate(self, order: Ints, choice: Ints, work: Timeline) -> Cost:
+        """The makespan, and the workload to break ties."""
+        if self.stride == 0:
+            return self.trace(order, choice, work)[0]
+        free = work.free
+        copy(self.opens, free)
+        workload = 0
+        for k in range(len(order)):
+            word = self.packed[order[k] * self.stride + choice[k]]
+            time, token, machine = word >> 32, word >> 12 & 0xFFFFF, word & 0xFFF
+            free[token] = free[self.tokens + machine] = max(free[token], free[self.tokens + machine]) + time
+            workload += time
+        makespan = 0
+        for token in range(self.tokens):
+            makespan = max(makespan, free[token])
+        return makespan, workload, 0, 0
+
+    def trace(self, order: Ints, choice: Ints, work: Timeline) -> tuple[Cost, int]:
+        """Decodes any shop, noting what decided each start. Also returns the position that ends last."""
+        copy(self.opens, work.free)
+        fill(work.holder, NOBODY)
+        for item in range(len(order)):
+            work.ready[item] = 0 if self.space.needs(item) == 0 else SKIPPED
+            work.enabler[item] = NOBODY
+        makespan = workload = 0
+        last = NOBODY
+        for k in range(len(order)):
+            item = order[k]
+            if work.ready[item] == SKIPPED:
+                continue
+            mode = self.first_mode[item] + choice[k]
+            token = self.token[item]
+            machine = self.machine[mode] if self.time[mode] > 0 else token
+            resource = machine if work.free[machine] >= work.free[token] else token
+            if work.free[resource] >= work.ready[item]:
+                work.ready[item], work.enabler[item] = work.free[resource], work.holder[resource]
+            end = work.free[token] = work.free[machine] = work.ready[item] + self.time[mode]
+            work.holder[token] = work.holder[machine] = k
+            workload += self.time[mode]
+            if self.kind[item] == OPERATION and end >= makespan:
+                makespan, last = end, k
+            self.pass_on(item, choice[k], k, end, work)
+        return (makespan, workload, 0, 0), last
+
+    def pass_on(self, item: int, option: int, position: int, end: int, work: Timeline) -> None:
+        after = self.space.after
+        for link in after.required(item):
+            follows = self.kind[item] != SELECTOR or link == after.first[2 * item] + option
+            if follows and end > work.ready[after.items[link]]:
+                work.ready[after.items[link]], work.enabler[after.items[link]] = end, position

@@ -1,0 +1,214 @@
+"""Tabu search on one critical path at a time: the job shop's local search."""
+
+from typing import NamedTuple
+
+from popsearch.kernels.arrays import Grid, Ints, sort_by
+from popsearch.kernels.bits import has
+from popsearch.kernels.cost import HUGE, WORST, Cost
+from popsearch.kernels.jobshop.decoder import Timeline
+from popsearch.kernels.jobshop.graph import Graph, Layout, link, unlink
+from popsearch.kernels.jobshop.neighbours import (
+    FIELD,
+    FIELD_BITS,
+    JOB_SWAP,
+    Market,
+    Taboos,
+    arc_entry,
+    reassign,
+    slide,
+    swap_in_job,
+)
+from popsearch.kernels.population import Genome
+from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.space import Frontier
+from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sync, width
+
+MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD = range(4)
+
+
+class Path(NamedTuple):
+    """A critical path, last operation first. A block is a run of it on one machine."""
+
+    item: Ints
+    block_first: Ints
+    block_last: Ints
+
+
+class Search(NamedTuple):
+    graph: Graph
+    path: Path
+    taboos: Taboos
+    timeline: Timeline
+    totals: Ints
+    best_mode: Ints
+    best_key: Ints  # sorts the best schedule's items by start
+
+
+class ShopTabu(NamedTuple):
+    layout: Layout
+    reorders: bool  # whether any job leaves the order of its operations open
+    follows: Grid  # for such jobs: the items that must follow each item, as bits counted from `first_item`
+    first_item: Ints
+    tenure: int
+    mode_tenure: int
+    goal: int  # the lower bound
+
+    def begin(self, genome: Genome, work: Search, rng: Random) -> None:
+        graph = work.graph
+        if lane() == 0:
+            self.layout.build(graph, genome, work.timeline)
+        team_sync()
+        for entry in range(lane(), len(work.taboos.arc), width()):
+            work.taboos.arc[entry] = 0
+        for mode in range(lane(), len(work.taboos.mode), width()):
+            work.taboos.mode[mode] = 0
+        for item in range(lane(), len(graph.order), width()):
+            work.best_mode[item], work.best_key[item] = graph.mode[item], -1
+        workload = 0
+        for k in range(lane(), graph.count[0], width()):
+            workload += graph.span[graph.order[k]]
+        work.totals[WORKLOAD], work.totals[BEST_MAKESPAN] = team_sum(workload), HUGE
+        team_sync()
+        self.settle(work, 0, graph.count[0] - 1)
+
+    def settle(self, work: Search, first: int, last: int) -> None:
+        """Updates heads and tails after a change between two positions, and keeps a new best."""
+        graph, totals = work.graph, work.totals
+        makespan, record = self.layout.refresh(graph, first, last), totals[BEST_MAKESPAN]
+        improves = makespan < record or (makespan == record and totals[WORKLOAD] < totals[BEST_WORKLOAD])
+        team_sync()
+        totals[MAKESPAN] = makespan
+        if improves:
+            totals[BEST_MAKESPAN], totals[BEST_WORKLOAD] = makespan, totals[WORKLOAD]
+            for k in range(lane(), graph.count[0], width()):
+                item = graph.order[k]
+                work.best_mode[item] = graph.mode[item]
+                # Operations that take no time come first among those that start together.
+                work.best_key[item] = 2 * (graph.forward.reach[item] - graph.span[item]) + min(1, graph.span[item])
+        team_sync()
+
+    def step(self, work: Search, rng: Random, step: int, steps: int) -> bool:
+        if work.totals[BEST_MAKESPAN] <= self.goal:
+            return False
+        length = self.trace_path(work, rng)
+        market = Market(self.layout, work.graph, work.taboos, step, work.totals[BEST_MAKESPAN], rng.bits())
+        best = WORST
+        for k in range(lane(), length, width()):
+            best = self.sequencing_offers(market, work.path, k, length, best)
+        for k in range(lane(), length, width()):
+            best = reassign(market, work.path.item[k], best)
+        best = team_least(best)
+        if best[0] == HUGE:
+            return False
+        first, last = HUGE, HUGE
+        arcs_until = step + 1 + self.tenure + rng.below(self.tenure)
+        mode_until = step + 1 + self.mode_tenure + rng.below(self.mode_tenure)
+        team_sync()
+        if lane() == 0:
+            first, last = self.make(work, best[2] & FIELD, best[3], arcs_until, mode_until)
+        team_sync()
+        self.settle(work, team_min(first), team_min(last))
+        return True
+
+    def last_operation(self, work: Search, salt: int) -> int:
+        """One of the operations that end the schedule, at random."""
+        graph, shop, pick = work.graph, self.layout.shop, HUGE
+        for machine in range(shop.tokens + lane(), len(shop.opens), width()):
+            item = graph.forward.machine[len(graph.order) + machine]
+            if graph.queue_length[machine] > 0 and graph.forward.reach[item] == work.totals[MAKESPAN]:
+                pick = min(pick, noise(salt, item) << FIELD_BITS | item)
+        return team_min(pick) & FIELD
+
+    def trace_path(self, work: Search, rng: Random) -> int:
+        """Every lane walks the same path back from the end, so that all know its length."""
+        graph, path = work.graph, work.path
+        ends, before = graph.forward.reach, self.layout.shop.space.before
+        item, length, block = self.last_operation(work, rng.bits()), 0, 0
+        while item < len(graph.order):
+            path.item[length] = item
+            length += 1
+            start, on_machine = ends[item] - graph.span[item], graph.forward.machine[item]
+            in_job = graph.forward.job[item]
+            if self.layout.has_arcs(item):
+                for arc in before.required(item):
+                    in_job = before.items[arc] if ends[before.items[arc]] == start else in_job
+            stays = on_machine < len(graph.order) and ends[on_machine] == start
+            if stays and (ends[in_job] < start or rng.below(2) == 0):
+                item = on_machine
+                continue
+            block_last = path.item[block]
+            for k in range(block + lane(), length, width()):
+                path.block_first[k], path.block_last[k] = item, block_last
+            item, block = in_job if ends[in_job] == start else len(graph.order), length
+        team_sync()
+        return length
+
+    def sequencing_offers(self, market: Market, path: Path, k: int, length: int, best: Cost) -> Cost:
+        graph, space = market.graph, self.layout.shop.space
+        forward, backward = graph.forward, graph.backward
+        item, first, last = path.item[k], path.block_first[k], path.block_last[k]
+        # Another first operation cannot help a block that starts at 0, nor another last one the final block.
+        front_matters, back_matters = forward.reach[first] > graph.span[first], last != path.item[0]
+        if item != last and (back_matters or (item == first and front_matters)):
+            anywhere = item == first and front_matters
+            best = slide(market, forward, backward, space.before, space.after, True, item, last, anywhere, best)
+        if item != first and (front_matters or (item == last and back_matters)):
+            anywhere = item == last and back_matters
+            best = slide(market, backward, forward, space.after, space.before, False, item, first, anywhere, best)
+        if self.reorders and k > 0 and backward.job[item] == path.item[k - 1]:
+            other = path.item[k - 1]
+            is_free = not has(self.follows[item], other - self.first_item[self.layout.shop.job[item]])
+            if is_free and backward.machine[item] != other:
+                best = swap_in_job(market, item, other, best)
+        return best
+
+    def make(self, work: Search, item: int, destination: int, arcs_until: int, mode_until: int) -> tuple[int, int]:
+        """Makes a move and forbids its reversal. Returns the positions between which heads and tails change."""
+        layout, graph, taboos = self.layout, work.graph, work.taboos
+        forward, backward, space = graph.forward, graph.backward, layout.shop.space
+        mode, slot, size = destination >> FIELD_BITS, destination & FIELD, len(graph.order)
+        if slot == JOB_SWAP:
+            before, after = backward.job[item], size
+            taboos.arc[arc_entry(taboos, item, before)] = arcs_until
+            unlink(forward.job, backward.job, item)
+            link(forward.job, backward.job, before, item, backward.job[before])
+        else:
+            if mode == graph.mode[item]:
+                self.forbid_return(work, item, slot, arcs_until)
+            else:
+                taboos.mode[graph.mode[item]] = mode_until
+            layout.dequeue(graph, item)
+            work.totals[WORKLOAD] += layout.shop.time[mode] - graph.span[item]
+            graph.mode[item], graph.span[item] = mode, layout.shop.time[mode]
+            layout.enqueue(graph, item, slot)
+            before, after = forward.machine[item], backward.machine[item]
+        first = last = graph.position[item]
+        if before < size and graph.position[before] > last:
+            last = graph.position[before]
+            layout.reorder(graph, forward, space.before, item, before, 1)
+        elif after < size and graph.position[after] < first:
+            first = graph.position[after]
+            layout.reorder(graph, backward, space.after, item, after, -1)
+        return first, last
+
+    def forbid_return(self, work: Search, item: int, slot: int, until: int) -> None:
+        graph, taboos = work.graph, work.taboos
+        base = self.layout.first_slot[self.layout.shop.machine[graph.mode[item]]]
+        for passed in range(graph.slot[item] + 1, slot + 1):
+            taboos.arc[arc_entry(taboos, item, graph.queue[base + passed])] = until
+        for passed in range(slot, graph.slot[item]):
+            taboos.arc[arc_entry(taboos, graph.queue[base + passed], item)] = until
+
+    def report(self, genome: Genome, work: Search) -> Cost:
+        shop, size = self.layout.shop, len(genome.order)
+        if lane() == 0:
+            order = work.path.item
+            for item in range(size):
+                order[item] = item
+            sort_by(work.best_key, order, work.graph.spare, size)
+            # Items off the plan sort to the front, and drop back to where their predecessors allow.
+            shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
+            for k in range(size):
+                genome.order[k], genome.choice[k] = order[k], work.best_mode[order[k]] - shop.first_mode[order[k]]
+        team_sync()
+        return max(self.goal, work.totals[BEST_MAKESPAN]), work.totals[BEST_WORKLOAD], 0, 0

@@ -1,0 +1,66 @@
+"""Local search on every individual of a population."""
+
+from typing import NamedTuple, Protocol
+
+from popsearch.kernels.arrays import Ints, Work
+from popsearch.kernels.cost import Cost, better, read_cost, write_cost
+from popsearch.kernels.moves import Moves
+from popsearch.kernels.pace import Slice
+from popsearch.kernels.population import Genome, Population
+from popsearch.kernels.rng import Random
+
+
+class LocalSearch(Protocol):
+    """Keeps all its state in `work`, so that it can pause after any step."""
+
+    def begin(self, genome: Genome, work: Work, rng: Random, /) -> None: ...
+
+    def step(self, work: Work, rng: Random, step: int, steps: int, /) -> bool:
+        """Does step number `step` of `steps`, and says whether another one is of any use."""
+
+    def report(self, genome: Genome, work: Work, /) -> Cost:
+        """Writes the best solution so far, without disturbing the search."""
+
+
+def improve(
+    individual: int, rng: Random, work: Work, part: Slice, search: LocalSearch, population: Population
+) -> None:
+    if not part.resume(individual, rng):
+        return
+    genome = population.genome(individual)
+    if part.first == 0:
+        search.begin(genome, work, rng)
+    step, going = part.first, True
+    while going and step < part.last:
+        going = search.step(work, rng, step, part.total)
+        step += 1
+    cost = search.report(genome, work)
+    if not going or step == part.total:
+        population.evaluations[individual] = step
+    write_cost(population.cost[individual], cost)
+    part.pause(individual, rng, going)
+
+
+class Slope(NamedTuple):
+    moves: Work
+    cost: Ints
+
+
+class Descent(NamedTuple):
+    """The local search that every problem has: take each random move that is no worse."""
+
+    moves: Moves
+
+    def begin(self, genome: Genome, work: Slope, rng: Random) -> None:
+        write_cost(work.cost, self.moves.load(genome, work.moves))
+
+    def step(self, work: Slope, rng: Random, step: int, steps: int) -> bool:
+        cost, _ = self.moves.propose(work.moves, rng, work.cost[0])
+        if not better(read_cost(work.cost), cost):
+            self.moves.accept(work.moves)
+            write_cost(work.cost, cost)
+        return True
+
+    def report(self, genome: Genome, work: Slope) -> Cost:
+        self.moves.store(genome, work.moves)
+        return read_cost(work.cost)

@@ -1,0 +1,58 @@
+"""Neighbourhoods: what annealing, tabu search, ILS and the kangaroo walk on."""
+
+from typing import NamedTuple, Protocol
+
+from popsearch.kernels.arrays import Work
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.mutation import Mutation
+from popsearch.kernels.population import Evaluator, Genome
+from popsearch.kernels.rng import Random
+from popsearch.kernels.space import Space
+
+
+class Moves(Protocol):
+    """Holds a current solution in `work`, in whatever form prices a move fastest."""
+
+    def load(self, genome: Genome, work: Work, /) -> Cost: ...
+
+    def propose(self, work: Work, rng: Random, limit: int, /) -> tuple[Cost, int]:
+        """Prices a random move without making it, and names the item that moves.
+
+        It may give up with WORST once the first cost is sure to exceed `limit`.
+        """
+
+    def accept(self, work: Work, /) -> None:
+        """Makes the move proposed last."""
+
+    def store(self, genome: Genome, work: Work, /) -> None:
+        """Writes the current solution, and leaves a proposed move pending."""
+
+
+class Trial(NamedTuple):
+    current: Genome
+    candidate: Genome
+    evaluator: Work
+    mutation: Work
+
+
+class MutationMoves(NamedTuple):
+    """The moves that every problem has: mutate a copy, and evaluate it from scratch."""
+
+    space: Space
+    evaluator: Evaluator
+    mutation: Mutation
+
+    def load(self, genome: Genome, work: Trial) -> Cost:
+        work.current.take(genome)
+        return self.evaluator.evaluate(work.current.order, work.current.choice, work.evaluator)
+
+    def propose(self, work: Trial, rng: Random, limit: int) -> tuple[Cost, int]:
+        work.candidate.take(work.current)
+        item = self.mutation.mutate(self.space, work.candidate, work.mutation, rng)
+        return self.evaluator.evaluate(work.candidate.order, work.candidate.choice, work.evaluator), item
+
+    def accept(self, work: Trial) -> None:
+        work.current.take(work.candidate)
+
+    def store(self, genome: Genome, work: Trial) -> None:
+        genome.take(work.current)

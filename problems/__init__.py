@@ -1,0 +1,1 @@
+"""The problems: their data, files, bounds, checkers, exact models and pictures."""

@@ -1,0 +1,38 @@
+"""The one error that bad input raises."""
+
+import difflib
+from collections.abc import Iterable
+from pathlib import Path
+
+Place = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Something is wrong with a file, a setting or a value. The message says what and where."""
+
+    def __init__(self, message: str, at: Place = ()) -> None:
+        super().__init__(message)
+        self.at = at  # the way to the faulty value, by which a reader finds its line
+
+
+def in_file(path: Path, line: int | None, cause: str) -> InputError:
+    return InputError(f"{path}, line {line}: {cause}" if line else f"{path}: {cause}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word."""
+    known = list(known)
+    if nearest := difflib.get_close_matches(word, known, n=1):
+        return f"did you mean '{nearest[0]}'?"
+    return f"known are: {listed(known, 12)}" if known else "there are none"
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    names = list(names)
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(str, names[:most])) + more
+
+
+def shorten(text: object) -> str:
+    text = str(text)
+    return text if len(text) <= 40 else f"{text[:37]}..."

@@ -1,0 +1,1 @@
+"""Reading and writing, for all problems alike."""

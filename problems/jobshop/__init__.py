@@ -1,0 +1,1 @@
+"""Flexible job shops with process plans."""

@@ -1,0 +1,89 @@
+"""The plain checker of schedules."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from popsearch.problems.errors import listed
+from popsearch.problems.jobshop.instance import Booking, Job, JobShop
+from popsearch.problems.jobshop.network import Network, Plan, network_of
+from popsearch.problems.numbers import Number
+
+
+def judge(shop: JobShop, rows: Sequence[Booking]) -> tuple[dict[str, Number], list[str]]:
+    times = {(job.id, operation.id): operation.times for job in shop.jobs for operation in job.operations}
+    by_job: dict[str, dict[str, Booking]] = defaultdict(dict)
+    by_machine: dict[str, list[Booking]] = defaultdict(list)
+    violations = []
+    for row in rows:
+        options = times.get((row.job, row.operation))
+        if options is None or row.operation in by_job[row.job]:
+            violations.append(f"{_name(row)} {'does not exist' if options is None else 'is done twice'}")
+            continue
+        by_job[row.job][row.operation] = row
+        if row.machine not in options:
+            violations.append(f"{_name(row)} cannot run on machine {row.machine}")
+        elif row.end - row.start != options[row.machine]:
+            violations.append(f"{_name(row)} takes {options[row.machine]} on {row.machine}, not {row.end - row.start}")
+        if row.end > row.start:
+            by_machine[row.machine].append(row)
+            if row.start < (opens := shop.available.get(row.machine, row.start)):
+                violations.append(f"{_name(row)} starts before machine {row.machine} is available at {opens}")
+    for job in shop.jobs:
+        violations += _job_violations(job, by_job[job.id])
+    for machine, bookings in by_machine.items():
+        violations += (f"{one} and {other} overlap on machine {machine}" for one, other in _overlaps(bookings))
+    return {"makespan": max((row.end for row in rows), default=0)}, violations
+
+
+def _name(row: Booking) -> str:
+    return f"job {row.job} operation {row.operation}"
+
+
+def _overlaps(rows: Sequence[Booking]) -> Iterator[tuple[str, str]]:
+    longest = None
+    for row in sorted(rows, key=lambda row: (row.start, row.end)):
+        if longest and row.start < longest.end:
+            yield _name(longest), _name(row)
+        if not longest or row.end > longest.end:
+            longest = row
+
+
+def too_early(network: Network, plan: Plan, rows: Mapping[str, Booking]) -> Iterator[str]:
+    latest: dict[int, Booking] = {}  # of the operations that lead to each node, the one that ends last
+    for node in plan.nodes:
+        passed_on = latest.get(node)
+        if operation := network.operations[node]:
+            row = rows[operation.id]
+            if passed_on and row.start < passed_on.end:
+                yield f"{_name(row)} starts at {row.start}, before operation {passed_on.operation} ends"
+            passed_on = row
+        for follower in network.followers(node, plan):
+            if passed_on and (follower not in latest or latest[follower].end < passed_on.end):
+                latest[follower] = passed_on
+
+
+def followed_plan(network: Network, rows: Mapping[str, Booking]) -> tuple[Plan | None, list[str]]:
+    """The plan with these operations whose order the rows break least, and how they break it."""
+    best: tuple[Plan | None, list[str]] = None, []
+    for plan in network.plans_of(rows.keys()):
+        faults = list(too_early(network, plan, rows))
+        if best[0] is None or len(faults) < len(best[1]):
+            best = plan, faults
+        if not faults:
+            break
+    return best
+
+
+def _job_violations(job: Job, rows: Mapping[str, Booking]) -> Iterator[str]:
+    for row in rows.values():
+        if row.start < job.release:
+            yield f"{_name(row)} starts at {row.start}, before the job's release at {job.release}"
+    plan, faults = followed_plan(network_of(job), rows)
+    yield from faults
+    if plan is None and (job.plans or job.forks):
+        yield f"job {job.id} follows none of its plans: it does {listed(rows) or 'nothing'}"
+    elif plan is None:
+        missing = [operation.id for operation in job.operations if operation.id not in rows]
+        yield f"job {job.id} lacks operation {listed(missing)}"
+    if not job.overlap and not faults:
+        yield from (f"{one} and {other} overlap in time" for one, other in _overlaps(list(rows.values())))

@@ -1,0 +1,164 @@
+"""The job shop for the engine."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import cycle, islice
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.jobshop import decoder, graph, moves, neighbours, tabu
+from popsearch.kernels.population import Genome
+from popsearch.problems.encoding import Encoding, Part, Row, blank_genome, genes, genome_of, ints, longs
+from popsearch.problems.jobshop.bound import lower_bound
+from popsearch.problems.jobshop.checker import followed_plan
+from popsearch.problems.jobshop.dispatching import RULES, dispatch
+from popsearch.problems.jobshop.instance import Booking, JobShop
+from popsearch.problems.jobshop.items import Items
+from popsearch.problems.precedence import Precedence, bit_matrix, offsets
+import os
+def P(k, d): return type(d)(os.environ.get(k, d))
+
+# Seeds are built on the host, so their number falls with the size.
+SEED_OPERATIONS = 25_000
+
+
+class ShopEncoding(Encoding):
+    default_algorithm = "memetic"
+
+    def __init__(self, shop: JobShop) -> None:
+        self.items = items = Items(shop)
+        self.plans = [items.shortest_plans(job) for job in range(len(shop.jobs))]
+        self.bound = lower_bound(items, self.plans)
+        self.space = items.precedence.space([len(modes) for modes in items.modes])
+        self.tables = self._tables()
+        effort = (2 if self.tables.stride else 12) * items.size
+        self.evaluator = Part(self.tables, self._timeline(traced=not self.tables.stride), effort)
+
+    def _tables(self) -> decoder.Shop:
+        items, jobs = self.items, self.items.shop.jobs
+        job = np.array(items.job, np.int32)
+        private = np.array([job.overlap for job in jobs])[job]
+        token = np.where(private, len(jobs) + np.cumsum(private) - 1, job).astype(np.int32)
+        opens = np.array([*items.release, *np.array(items.release)[job[private]], *items.available], np.int64)
+        tokens = len(opens) - len(items.available)
+        kind = np.array([decoder.OPERATION if operation else decoder.JUNCTION for operation in items.operation], np.int8)
+        kind[list(items.selectors)] = decoder.SELECTOR
+        time, machine = np.array([mode for modes in items.modes for mode in modes], np.int64).T.copy()
+        options = np.asarray(self.space.options)
+        first_mode, stride = offsets(options), int(options.max())
+        fits = time.min() > 0 and time.max() < 2**31 and len(jobs) < 2**20 and len(items.available) < 2**12
+        if private.any() or not fits or stride * items.size > 8 * len(time):
+            stride = 0
+        packed = longs(stride * items.size)
+        if stride:
+            item = np.repeat(np.arange(items.size), options)
+            packed[item * stride + np.arange(len(time)) - first_mode[item]] = time << 32 | job[item].astype(int) << 12 | machine
+        resource = (tokens + machine).astype(np.int32)
+        return decoder.Shop(
+            self.space, kind, job, token, first_mode, resource, time, opens, len(jobs), tokens, packed, stride
+        )
+
+    def _timeline(self, traced: bool) -> decoder.Timeline:
+        resources = len(self.tables.opens)
+        return decoder.Timeline(
+            longs(resources), ints(resources * traced), longs(self.size * traced), ints(self.size * traced)
+        )
+
+    def solution(self, genome: Genome) -> list[Row]:
+        return self.items.schedule(genes(genome))
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        items = self.items
+        by_job: dict[str, dict[str, Booking]] = defaultdict(dict)
+        for row in items.shop.parse_rows(solution):
+            by_job[row.job][row.operation] = row
+        plans, bookings = [], {}
+        for job, first, network in zip(items.shop.jobs, items.first, items.networks, strict=False):
+            plan, _ = followed_plan(network, by_job[job.id])
+            assert plan is not None
+            plans.append(plan)
+            for node in plan.nodes:
+                if operation := network.operations[node]:
+                    bookings[first + node] = by_job[job.id][operation.id]
+        options = items.options_for(plans)
+        for item, row in bookings.items():
+            machines = [items.shop.machine_names[machine] for _, machine in items.modes[item]]
+            options[item] = machines.index(row.machine) if row.machine in machines else 0
+        order = sorted(bookings, key=lambda item: (bookings[item].start, bookings[item].end, item))
+        return genome_of(items.complete(order), options)
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        return {"makespan": self.items.scale.down(cost[0])}
+
+    def cost_units(self) -> Cost:
+        return self.items.scale.up(1), self.items.scale.up(1), 1, 1
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        return (self.bound,)
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        seeds = []
+        wanted = max(1, min(max(count, len(RULES)), 64, SEED_OPERATIONS // self.size))
+        for number, rule in enumerate(islice(cycle(RULES.values()), wanted)):
+            is_pure = number < len(RULES)
+            plans = [plans[0 if is_pure else min(len(plans), rng.geometric(0.7)) - 1] for plans in self.plans]
+            seeds.append(dispatch(self.items, plans, rule, 0 if is_pure else 0.2, rng))
+        return seeds
+
+    def moves(self) -> Part:
+        size, resources = self.size, len(self.tables.opens)
+        timelines = self._timeline(traced=True), self.evaluator.scratch
+        scratch = moves.Bench(blank_genome(size), blank_genome(size), *timelines, ints(size), ints(1), ints(resources + size))
+        has_plans = any(job.is_network or job.plans for job in self.items.shop.jobs)
+        return Part(moves.ShopMoves(self.tables, has_plans), scratch, self.evaluator.effort + 3 * size + 100)
+
+    def local_search(self) -> Part:
+        return self._tabu_search
+
+    @cached_property
+    def _tabu_search(self) -> Part:
+        items, tables, size = self.items, self.tables, self.size
+        jobs, resources, modes = items.shop.jobs, len(tables.opens), len(tables.time)
+        first_slot = offsets(np.bincount(np.asarray(tables.machine), minlength=resources))
+        layout = graph.Layout(tables, first_slot, any(job.overlap for job in jobs))
+        reorders = any(job.is_network and not job.overlap for job in jobs)
+        follows = [
+            after for network in items.networks if reorders for after in Precedence(network.predecessors).descendants()
+        ]
+        longest = max(len(network.operations) for network in items.networks) if reorders else 1
+        search = tabu.ShopTabu(
+            layout, reorders, bit_matrix(follows or [0], longest), np.array(items.first, np.int32), P("TT", 4), P("MT", 6), self.bound
+        )
+        nodes = size + resources
+        forward, backward = (graph.Side(longs(nodes), ints(nodes), ints(nodes)) for _ in range(2))
+        scratch = tabu.Search(
+            graph.Graph(
+                forward, backward, mode=ints(size), span=longs(size), order=ints(size), position=ints(size),
+                count=ints(1), queue=ints(modes), queue_length=ints(resources), slot=ints(size),
+                marked=ints(nodes), spare=ints(size),
+            ),
+            tabu.Path(ints(size), ints(size), ints(size)),
+            neighbours.Taboos(ints(max(4096, 1 << size.bit_length())), ints(modes)),
+            self._timeline(traced=True), totals=longs(4), best_mode=ints(size), best_key=longs(size),
+        )  # fmt: skip
+        return Part(search, scratch, 500 + 4 * size + 2 * modes, team=True)
+
+    def item_appeal(self) -> NDArray[np.float64]:
+        """Work remaining in the job."""
+        remaining = np.ones(self.size)
+        for item in reversed(range(self.size)):
+            after = max((remaining[other] for other in self.items.successors[item]), default=1)
+            remaining[item] = self.items.modes[item][0][0] + after
+        return remaining[np.newaxis]
+
+    def option_appeal(self) -> NDArray[np.float64]:
+        return np.array([((1 + modes[0][0]) / (1 + time)) ** 2 for modes in self.items.modes for time, _ in modes])
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        if algorithm == "memetic":
+            return {"population": 16, "steps": 10000}
+        return {}

@@ -1,0 +1,110 @@
+"""Every kind of job as one kind of graph, in which a selector passes on to just one of its successors."""
+
+from collections.abc import Iterator, Sequence
+from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from popsearch.problems.jobshop.instance import Job, Operation
+from popsearch.problems.precedence import Precedence
+
+# Plans are listed for the bound, and tried for the checker, up to this many.
+MOST_PLANS = 2000
+
+
+@dataclass(frozen=True)
+class Plan:
+    nodes: list[int]  # in topological order
+    branch: dict[int, int]  # the successor that each selector on the plan takes
+
+
+@dataclass(frozen=True)
+class Network:
+    """Nodes are numbered in topological order. An operation has a node in each listed plan that does it."""
+
+    operations: list[Operation | None]
+    successors: list[list[int]]
+    selectors: frozenset[int] = frozenset()
+
+    @cached_property
+    def predecessors(self) -> list[list[int]]:
+        return Precedence(self.successors).followers
+
+    def followers(self, node: int, plan: Plan) -> list[int]:
+        return [plan.branch[node]] if node in self.selectors else self.successors[node]
+
+    def plans(self, branches: dict[int, list[int]] | None = None) -> Iterator[Plan]:
+        """All plans that take the given branches, which are tried in their order."""
+        sources = {node for node, before in enumerate(self.predecessors) if not before}
+        pending: list[tuple[int, set[int], dict[int, int]]] = [(0, sources, {})]
+        while pending:
+            first, reached, branch = pending.pop()
+            for node in range(first, len(self.operations)):
+                if node in reached and node in self.selectors:
+                    chosen, *others = (branches or {}).get(node) or self.successors[node]
+                    pending += [(node + 1, reached | {other}, branch | {node: other}) for other in others[::-1]]
+                    reached.add(chosen)
+                    branch[node] = chosen
+                elif node in reached:
+                    reached.update(self.successors[node])
+            yield Plan(sorted(reached), branch)
+
+    def plans_of(self, done: AbstractSet[str]) -> Iterator[Plan]:
+        """The plans that do exactly these operations."""
+        # Going backwards: which nodes lead to nothing undone, and how much that is done they can lead to.
+        viable, cover, branches = [True] * len(self.operations), [0] * len(self.operations), {}
+        for node in reversed(range(len(self.operations))):
+            operation, after = self.operations[node], self.successors[node]
+            if node in self.selectors:
+                after = branches[node] = sorted(filter(viable.__getitem__, after), key=lambda n: -cover[n].bit_count())
+                viable[node] = bool(after)
+            else:
+                viable[node] = (operation is None or operation.id in done) and all(viable[n] for n in after)
+            cover[node] = 1 << node if operation and self.selectors else 0
+            for other in after:
+                cover[node] |= cover[other]
+        if all(viable[node] for node, before in enumerate(self.predecessors) if not before):
+            for plan in islice(self.plans(branches), max(MOST_PLANS, *map(len, self.successors))):
+                if {operation.id for node in plan.nodes if (operation := self.operations[node])} == done:
+                    yield plan
+
+
+def _chain(first: int, length: int) -> list[list[int]]:
+    return [*([node + 1] for node in range(first, first + length - 1)), []]
+
+
+def network_of(job: Job) -> Network:
+    by_name = {operation.id: operation for operation in job.operations}
+    if job.is_network:
+        return _from_arcs(job, by_name)
+    if len(job.plans) < 2:
+        sequence = [by_name[name] for name in job.plans[0]] if job.plans else job.operations
+        return Network(list(sequence), _chain(0, len(sequence)))
+    operations: list[Operation | None] = [None]
+    successors: list[list[int]] = [[]]
+    for plan in job.plans:
+        successors[0].append(len(operations))
+        successors += _chain(len(operations), len(plan))
+        operations += [by_name[name] for name in plan]
+    return Network(operations, successors, frozenset({0}))
+
+
+def _from_arcs(job: Job, by_name: dict[str, Operation]) -> Network:
+    number = {name: node for node, name in enumerate([*by_name, *job.junctions])}
+    operations: Sequence[Operation | None] = [*by_name.values(), *[None] * (len(job.junctions) + len(job.forks))]
+    before: list[list[int]] = [[] for _ in operations]
+    for source, target in job.arcs or ():
+        before[number[target]].append(number[source])
+    for selector, fork in enumerate(job.forks, len(number)):
+        before[selector].append(number[fork.after])
+        for target in fork.one_of:
+            before[number[target]].append(selector)
+    graph = Precedence(before)
+    order = graph.order()
+    place = {node: position for position, node in enumerate(order)}
+    return Network(
+        [operations[node] for node in order],
+        [sorted(place[other] for other in graph.followers[node]) for node in order],
+        frozenset(place[node] for node in range(len(number), len(operations))),
+    )
