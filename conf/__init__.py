@@ -1,0 +1,1 @@
+"""Hydra configs: the defaults, the papers' experiments, and a launcher for Slurm."""

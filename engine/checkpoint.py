@@ -46,8 +46,8 @@ def load(folder: Path) -> Snapshot:
 class Checkpoints:
     """Writes a run's checkpoint, at intervals."""
 
-    def __init__(self, folder: Path, interval: float | None) -> None:
-        self.run: dict[str, Any] = {}
+    def __init__(self, folder: Path, interval: float | None, run: dict[str, Any]) -> None:
+        self.run = dict(run)
         self._path, self._interval = folder / FILE_NAME, interval
         self._next = 0.0
 

@@ -1,16 +1,21 @@
 """Selection, crossover and mutation, as settings that make their kernels."""
 
+import functools
 from abc import abstractmethod
-from typing import Annotated, ClassVar
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field, SerializeAsAny
+from pydantic import BeforeValidator, Field, SerializeAsAny, field_serializer
 
 from popsearch.engine.named import Named
-from popsearch.kernels import crossover, mutation, selection
+from popsearch.kernels import crossover, foreign, mutation, selection
 from popsearch.problems.encoding import Encoding, Part, blank_frontier, ints
 from popsearch.problems.errors import InputError
+from popsearch.problems.files.user_code import is_reference, load_object
 from popsearch.problems.records import Count, Rate
+
+USUAL_OPERATORS = {"selection": "tournament", "crossover": "ppx", "mutation": "mixed"}
 
 
 class Selection(Named):
@@ -148,6 +153,41 @@ class Choice(Mutation):
         return Part(mutation.Blend(0, 0, 1))
 
 
+class OwnMutation(Mutation):
+    """A user's function `(order, choice, rng)`, given as itself or as `file.py:name`."""
+
+    name = "custom"
+    function: Any
+
+    @field_serializer("function")
+    def _as_reference(self, function: Any) -> str:
+        return (
+            function if isinstance(function, str) else f"{function.__code__.co_filename}:{function.__name__}"
+        )
+
+    def part(self, encoding: Encoding) -> Part:
+        function = load_object(self.function) if isinstance(self.function, str) else self.function
+        size = encoding.size
+        return Part(foreign.ForeignMutation(_owner_of(function)), (blank_frontier(size), ints(size)))
+
+
+@functools.lru_cache(maxsize=64)
+def _owner_of(function: Callable[..., None]) -> Any:
+    """Kernels receive behaviour as methods, so the function gets a class of its own."""
+
+    class Owner(NamedTuple):
+        unused: int
+
+        def change(self, order: Any, choice: Any, rng: Any) -> None:
+            function(order, choice, rng)
+
+    return Owner(0)
+
+
+def _parse_mutation(value: Any) -> Mutation:
+    return OwnMutation(function=value) if callable(value) or is_reference(value) else Mutation.parse(value)
+
+
 AnySelection = Annotated[SerializeAsAny[Selection], BeforeValidator(Selection.parse)]
 AnyCrossover = Annotated[SerializeAsAny[Crossover], BeforeValidator(Crossover.parse)]
-AnyMutation = Annotated[SerializeAsAny[Mutation], BeforeValidator(Mutation.parse)]
+AnyMutation = Annotated[SerializeAsAny[Mutation], BeforeValidator(_parse_mutation)]

@@ -80,7 +80,8 @@ class Search:
     def _found(self, assignment: Assignment) -> None:
         bench = self.run.bench
         seeds = [self.encoding.genome(assignment.start)] if assignment.start else []
-        seeds += self.encoding.seeds(bench.size - len(seeds), np.random.default_rng(bench.key(-1, 1)))
+        if self.algorithm.seeded:
+            seeds += self.encoding.seeds(bench.size - len(seeds), np.random.default_rng(bench.key(-1, 1)))
         bench.found(self.run.population, seeds)
         self.run.begin()
 
@@ -123,7 +124,9 @@ class Search:
     def _report(self, is_news: bool = False) -> None:
         if is_news or self.session.clock() > self._reported + REPORT_SECONDS:
             self._reported = self.session.clock()
-            self.session.report(self.algorithm.name, self.iterations, self.evaluations, self.objective, self.bound)
+            self.session.report(
+                self.algorithm.name, self.iterations, self.evaluations, self.objective, self.bound
+            )
 
     @property
     def proved(self) -> bool:
@@ -133,7 +136,9 @@ class Search:
     def reason_to_stop(self) -> str | None:
         if self.proved:
             return "optimal"
-        if self.budget.reaches_target(float(next(iter(self.objective.values()))), self.session.instance.maximises):
+        if self.budget.reaches_target(
+            float(next(iter(self.objective.values()))), self.session.instance.maximises
+        ):
             return "target"
         return self.budget.exhausted(self.iterations, self.iterations - self.improved_at)
 
@@ -166,4 +171,6 @@ class Search:
     def outcome(self, stopped: str) -> Outcome:
         solution = self.encoding.solution(self.run.bench.best())
         settings = self.algorithm.settings()
-        return Outcome(solution, stopped, settings, self.bound, self.proved, self.iterations, self.evaluations)
+        return Outcome(
+            solution, stopped, settings, self.bound, self.proved, self.iterations, self.evaluations
+        )

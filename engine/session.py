@@ -1,8 +1,9 @@
 """What the stages of one run share, and what each gives back."""
 
+import contextlib
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, SupportsFloat
 
@@ -83,6 +84,18 @@ class Session:
         first, *rest = objective.values()
         return [-first if self.instance.maximises else first, *rest]
 
+    def rank_of(self, solution: list[Row]) -> list[int | float]:
+        return self.rank(self.instance.check(solution).objective)
+
+    @contextlib.contextmanager
+    def without_checkpoints(self) -> Iterator[None]:
+        """For a search inside a stage, whose state is not the stage's."""
+        checkpoints, self.checkpoints = self.checkpoints, None
+        try:
+            yield
+        finally:
+            self.checkpoints = checkpoints
+
     def report(
         self,
         algorithm: str,
@@ -97,7 +110,9 @@ class Session:
         seconds = round(self.clock(), 4)
         iterations, evaluations = iterations + self.iterations_before, evaluations + self.evaluations_before
         if best is None or self.rank(values) < self.rank(best):
-            self.history.append({"seconds": seconds, "iterations": iterations, "evaluations": evaluations} | values)
+            self.history.append(
+                {"seconds": seconds, "iterations": iterations, "evaluations": evaluations} | values
+            )
             best = values
         if self._watch:
             self._watch(Progress(algorithm, seconds, iterations, evaluations, best, bound))

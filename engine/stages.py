@@ -3,12 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Annotated, Any
+from typing import Any, Self
 
-from pydantic import BeforeValidator, SerializeAsAny, model_validator
-
-from popsearch.engine.algorithms.base import Algorithm
+from popsearch.engine.algorithms import Algorithm
 from popsearch.engine.checkpoint import Snapshot
+from popsearch.engine.operators import USUAL_OPERATORS
 from popsearch.engine.session import Assignment, Outcome, Session
 from popsearch.engine.stop import Budget, Stop
 from popsearch.engine.workbench import mix
@@ -22,19 +21,25 @@ FINAL_REASONS = {"optimal", "target", "interrupted", "island lost"}
 class Stage(Record):
     """An algorithm with its `share` of the run's limits, and perhaps a cap on its own iterations."""
 
-    algorithm: Annotated[SerializeAsAny[Algorithm], BeforeValidator(Algorithm.parse)]
+    algorithm: Algorithm
     share: Positive = 1
     iterations: Count | None = None
 
-    @model_validator(mode="before")
     @classmethod
-    def _unflatten(cls, value: Any) -> Any:
-        if not isinstance(value, Mapping):
-            return {"algorithm": value}
-        if "algorithm" in value:
-            return value
-        own = {key: value[key] for key in ("share", "iterations") if key in value}
-        return {"algorithm": {key: value[key] for key in value if key not in own}, **own}
+    def parse(cls, stage: Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Self:
+        """From one mapping of the algorithm's name and settings, `share` and `iterations`."""
+        settings = dict(stage)
+        for key, value in (overrides or {}).items():
+            settings[key] = _merged(key, settings.get(key), value)
+        own = {key: settings.pop(key) for key in ("share", "iterations") if key in settings}
+        return cls(algorithm=Algorithm.parse(settings), **own)
+
+
+def _merged(key: str, old: Any, new: Any) -> Any:
+    """An operator's settings without a name adjust the operator in place, or else the usual one."""
+    if key not in USUAL_OPERATORS or not isinstance(new, Mapping) or "name" in new:
+        return new
+    return {**(old if isinstance(old, Mapping) else {"name": old or USUAL_OPERATORS[key]}), **new}
 
 
 @dataclass
@@ -63,7 +68,9 @@ class Ledger:
     def enter(self, session: Session, outcome: Outcome) -> None:
         verdict = session.instance.check(outcome.solution)
         if not verdict.feasible:
-            raise RuntimeError(f"a bug in popsearch: its answer fails its checker: {listed(verdict.violations)}")
+            raise RuntimeError(
+                f"a bug in popsearch: its answer fails its checker: {listed(verdict.violations)}"
+            )
         if self.solution is None or session.rank(verdict.objective) <= session.rank(self.objective):
             self.solution, self.objective = outcome.solution, verdict.objective
         bounds = [bound for bound in (self.bound, outcome.bound) if bound is not None]
@@ -103,7 +110,12 @@ def _limits(stop: Stop, stages: list[Stage], ledger: Ledger) -> Stop:
 
 
 def run_stages(
-    session: Session, stages: list[Stage], stop: Stop, seed: int, initial: list[Row] | None, resumed: Snapshot | None
+    session: Session,
+    stages: list[Stage],
+    stop: Stop,
+    seed: int,
+    initial: list[Row] | None,
+    resumed: Snapshot | None,
 ) -> Ledger:
     ledger = Ledger(**resumed.run["ledger"]) if resumed else Ledger()
     if resumed:
@@ -116,9 +128,11 @@ def run_stages(
         session.evaluations_before = ledger.total("evaluations")
         if session.checkpoints:
             session.checkpoints.run["ledger"] = asdict(ledger)
-            if not resumed:
+            if ledger.reports and not resumed:
                 session.checkpoints.write({"seconds": session.clock(), "history": session.history}, {}, {})
-        budget = Budget(_limits(stop, stages, ledger), ledger.stage_began, session.clock, session.interrupt.is_set)
+        budget = Budget(
+            _limits(stop, stages, ledger), ledger.stage_began, session.clock, session.interrupt.is_set
+        )
         state = resumed if resumed and resumed.search else None
         assignment = Assignment(budget, mix(seed, len(ledger.reports)), ledger.solution, state)
         ledger.enter(session, stage.algorithm.run(session, assignment))

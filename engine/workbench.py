@@ -35,7 +35,11 @@ class SlicedKernel:
     def __init__(self, device: Device, body: Function, count: int, scratch: Any, team: bool) -> None:
         self._device = device
         self._kernel = device.kernel(body, count, scratch, team=team, lasting=True)
-        self._carried = device.zeros(count, np.uint64), device.zeros(count, np.int8), device.zeros(1, np.int64)
+        self._carried = (
+            device.zeros(count, np.uint64),
+            device.zeros(count, np.int8),
+            device.zeros(1, np.int64),
+        )
         self._steps = 16
 
     def __call__(self, key: int, total: int, *arguments: Any) -> Iterator[None]:
@@ -61,7 +65,9 @@ class Workbench:
         self.evaluator = device.upload_all(encoding.evaluator.kernel)
         summary = np.array([HUGE] * LEVELS + [0] * (SUMMARY_SIZE - LEVELS), np.int64)
         summary[FLOOR] = -HUGE
-        self.standings = device.upload_all(Standings(blank_genome(encoding.size), summary, ints(leaders), longs(2)))
+        self.standings = device.upload_all(
+            Standings(blank_genome(encoding.size), summary, ints(leaders), longs(2))
+        )
         self._evaluate = device.kernel(evaluate, size, encoding.evaluator.scratch)
         self._randomise = device.kernel(randomise, size, blank_frontier(encoding.size))
         self._survey = device.kernel(survey, 1, team=True)
@@ -95,8 +101,12 @@ class Workbench:
         """Puts genomes from the host in place of some individuals."""
         if genomes:
             rows = slice(first, first + len(genomes))
-            self.device.assign(population.order[rows], np.array([genome.order for genome in genomes], np.int32))
-            self.device.assign(population.choice[rows], np.array([genome.choice for genome in genomes], np.int32))
+            self.device.assign(
+                population.order[rows], np.array([genome.order for genome in genomes], np.int32)
+            )
+            self.device.assign(
+                population.choice[rows], np.array([genome.choice for genome in genomes], np.int32)
+            )
         self.evaluate(population)
         self.survey(population)
 

@@ -74,7 +74,9 @@ def keep_segment(mother: Genome, father: Genome, child: Genome, start: int, stop
         work.place[item], work.option[item] = k, mother.choice[k]
 
 
-def map_partially(mother: Genome, father: Genome, child: Genome, start: int, stop: int, work: Mending) -> None:
+def map_partially(
+    mother: Genome, father: Genome, child: Genome, start: int, stop: int, work: Mending
+) -> None:
     keep_segment(mother, father, child, start, stop, work)
     for k in range(len(child.order)):
         if k < start or k >= stop:

@@ -2,6 +2,8 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from popsearch.kernels.arrays import Ints, Work
 from popsearch.kernels.cost import Cost
 from popsearch.kernels.population import Genome
@@ -14,14 +16,25 @@ def with_arrays(values: Any) -> Any:
     return values
 
 
-class ForeignEvaluator(NamedTuple):
+def whole(value: Any) -> int:
+    return int(np.int64(value))
+
+
+class OneObjective(NamedTuple):
     model: Any
-    padding: tuple[int, ...]  # zeros, as many as the model's objectives fall short of a cost
 
     def evaluate(self, order: Ints, choice: Ints, work: Work) -> Cost:
         model, items, options, scratch = with_arrays((self.model, order, choice, work))
-        values = model.costs(items, options, scratch) + self.padding
-        return values[0], values[1], values[2], values[3]
+        return whole(model.evaluate(items, options, scratch)), 0, 0, 0
+
+
+class SeveralObjectives(NamedTuple):
+    model: Any
+
+    def evaluate(self, order: Ints, choice: Ints, work: Work) -> Cost:
+        model, items, options, scratch = with_arrays((self.model, order, choice, work))
+        values = model.evaluate(items, options, scratch) + (0, 0, 0)
+        return whole(values[0]), whole(values[1]), whole(values[2]), whole(values[3])
 
 
 class ForeignMutation(NamedTuple):

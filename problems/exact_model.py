@@ -1,7 +1,7 @@
 """What a problem gives the exact driver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, SupportsFloat
 
 from popsearch.problems.encoding import Row
@@ -29,8 +29,8 @@ class ExactModel(ABC):
         """Reads the variables' values, rounding away the solver's tolerances."""
 
     @abstractmethod
-    def in_units(self, value: float) -> SupportsFloat:
-        """A value of the first expression as a value of the first objective."""
+    def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
+        """Values of the leading expressions as values of the objectives."""
 
 
 def constrain(model: Any, name: str, relations: Any) -> None:

@@ -60,7 +60,7 @@ class Instance(Record):
     def exact_model(self) -> "ExactModel":
         raise InputError(f"algorithm=exact needs a model, and {self.problem} has none")
 
-    def summary(self, solution: Sequence[Row]) -> list[str]:
+    def summary(self, solution: Sequence[Row], bound: float | None) -> list[str]:
         """What a planner wants to know beyond the objective."""
         return []
 

@@ -3,7 +3,7 @@
 from popsearch.problems.errors import InputError
 
 FILE_BYTES = 256 * 2**20
-UNPACKED_BYTES = 1024 * 2**20
+UNPACKED_BYTES = 256 * 2**20
 NESTING = 32
 ALIASED_VALUES = 5_000_000
 ITEMS = 2_000_000

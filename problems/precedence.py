@@ -24,12 +24,17 @@ class Precedence:
 
     def order(self, priority: Callable[[int], Any] = int) -> list[int]:
         """Always takes the ready item of least priority. Leaves out items on or behind a cycle."""
-        waiting = [2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)]
+        waiting = [
+            2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)
+        ]
         ready = sorted((priority(item), item) for item in range(self.size) if not waiting[item])
         order = []
         while ready:
             order.append(item := heapq.heappop(ready)[1])
-            for followers, is_required in (self.followers[item], True), (self.alternative_followers[item], False):
+            for followers, is_required in (
+                (self.followers[item], True),
+                (self.alternative_followers[item], False),
+            ):
                 for follower in followers:
                     relief = 2 if is_required else waiting[follower] & 1
                     waiting[follower] -= relief
@@ -97,7 +102,9 @@ def _closure(order: Sequence[int], links: Sequence[Sequence[int]]) -> list[int]:
 
 def _links(required: Sequence[Sequence[int]], alternatives: Sequence[Sequence[int]]) -> Links:
     runs = [run for pair in zip(required, alternatives, strict=True) for run in pair]
-    return Links(offsets([len(run) for run in runs]), np.array([item for run in runs for item in run], np.int32))
+    return Links(
+        offsets([len(run) for run in runs]), np.array([item for run in runs for item in run], np.int32)
+    )
 
 
 def offsets(lengths: Any) -> Any:

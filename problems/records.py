@@ -56,7 +56,10 @@ def explain(error: ValidationError, record: Any, values: Mapping[str, Any]) -> I
         shown, cause = place, str(inner)
         place += inner.at
     elif fault["type"] == "extra_forbidden":
-        shown, cause = place[:-1], f"unknown key '{place[-1]}'; " + suggestion(str(place[-1]), _keys(record, place))
+        shown, cause = (
+            place[:-1],
+            f"unknown key '{place[-1]}'; " + suggestion(str(place[-1]), _keys(record, place)),
+        )
     elif fault["type"] == "missing":
         shown, cause = place[:-1], f"'{place[-1]}' is missing"
     else:

@@ -3,7 +3,9 @@
 from popsearch.engine.algorithms.annealing import Annealing
 from popsearch.engine.algorithms.ants import AntColony
 from popsearch.engine.algorithms.base import Algorithm, Auto
+from popsearch.engine.algorithms.exact import Exact
 from popsearch.engine.algorithms.genetic import Genetic
+from popsearch.engine.algorithms.heuristic import Heuristic
 from popsearch.engine.algorithms.memetic import Memetic
 from popsearch.engine.algorithms.trajectories import IteratedLocalSearch, Kangaroo, Tabu
 
@@ -12,7 +14,9 @@ __all__ = [
     "Annealing",
     "AntColony",
     "Auto",
+    "Exact",
     "Genetic",
+    "Heuristic",
     "IteratedLocalSearch",
     "Kangaroo",
     "Memetic",

@@ -9,6 +9,7 @@ from pydantic import ConfigDict
 from popsearch.engine.backends.base import Device
 from popsearch.engine.backends.sizing import fitting_size
 from popsearch.engine.named import Named
+from popsearch.engine.operators import USUAL_OPERATORS
 from popsearch.engine.search import Run, Search
 from popsearch.engine.session import Assignment, Outcome, Session
 from popsearch.engine.workbench import Workbench
@@ -16,7 +17,6 @@ from popsearch.problems.encoding import Encoding
 from popsearch.problems.errors import InputError
 from popsearch.problems.records import Count
 
-OPERATORS = ("selection", "crossover", "mutation")
 # A default population holds at most this many genes, so that one launch stays short.
 MOST_GENES = 2**26
 # Where the result must not depend on the machine, defaults are sized for this many CPU threads.
@@ -28,10 +28,12 @@ class Algorithm(Named):
 
     @classmethod
     def configured(cls, settings: Mapping[str, Any]) -> Self:
-        for operator in OPERATORS:
+        for operator in USUAL_OPERATORS:
             if operator in settings and operator not in cls.model_fields and cls is not Auto:
                 users = [name for name, kind in cls.kinds.items() if operator in kind.model_fields]
-                raise InputError(f"{operator} has no effect on algorithm={cls.name}, only on {', '.join(users)}")
+                raise InputError(
+                    f"{operator} has no effect on algorithm={cls.name}, only on {', '.join(users)}"
+                )
         return super().configured(settings)
 
     @abstractmethod
@@ -62,6 +64,7 @@ class PopulationAlgorithm(Algorithm):
 
     population: Count | None = None
     encoding: str | None = None  # a paper's encoding of the problem, in place of ours
+    seeded: bool = True  # whether the problem's heuristics supply starting points
 
     @abstractmethod
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
@@ -92,7 +95,9 @@ class PopulationAlgorithm(Algorithm):
         """These settings with nothing left open, and a population that fits the device."""
         device, encoding = session.device, session.encoding(self.encoding or "default")
         if assignment.resumed:
-            return self.parse(assignment.resumed.search["settings"]).fitted(device, encoding, may_shrink=False)
+            return self.parse(assignment.resumed.search["settings"]).fitted(
+                device, encoding, may_shrink=False
+            )
         values = {**self.fallbacks(encoding), **encoding.advice(self.name)}
         workers = device.workers(self.works_in_teams(encoding))
         if device.name == "cpu" and assignment.budget.share_used() is None:

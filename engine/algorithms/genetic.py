@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from popsearch.engine.algorithms.base import PopulationAlgorithm, clamp
-from popsearch.engine.operators import AnyCrossover, AnyMutation, AnySelection, Crossover, Mutation, Selection
+from popsearch.engine.operators import (
+    USUAL_OPERATORS,
+    AnyCrossover,
+    AnyMutation,
+    AnySelection,
+    Crossover,
+    Mutation,
+    Selection,
+)
 from popsearch.engine.search import Run
 from popsearch.engine.workbench import Workbench
 from popsearch.kernels.breeding import Breeder, Nursery, breed
@@ -47,7 +55,7 @@ class Genetic(Evolutionary):
 
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
         population = clamp(2**19 / encoding.size, 16, 2048)
-        return {"population": population, "selection": "tournament", "crossover": "ppx", "mutation": "mixed"}
+        return {"population": population, **USUAL_OPERATORS}
 
     def elite(self) -> int:
         assert self.selection and self.population

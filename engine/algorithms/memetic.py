@@ -9,6 +9,7 @@ from pydantic import Field
 from popsearch.engine.algorithms.base import clamp
 from popsearch.engine.algorithms.genetic import Evolutionary
 from popsearch.engine.algorithms.parts import local_search_of
+from popsearch.engine.operators import USUAL_OPERATORS
 from popsearch.engine.search import Run
 from popsearch.engine.workbench import Workbench
 from popsearch.kernels.diversity import Layout, Pools, measure, survive
@@ -36,8 +37,7 @@ class Memetic(Evolutionary):
 
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
         steps = clamp(2e7 / local_search_of(encoding).effort, 10, 100 * encoding.size)
-        operators = {"selection": "tournament", "crossover": "ppx", "mutation": "mixed"}
-        return {"population": 16, "steps": steps, "spacing": 0.5, **operators}
+        return {"population": 16, "steps": steps, "spacing": 0.5, **USUAL_OPERATORS}
 
     def works_in_teams(self, encoding: Encoding) -> bool:
         return local_search_of(encoding).team
@@ -85,7 +85,9 @@ class Lineages(Run):
         if iteration < len(WARM_UP):
             self.population, self._children = children, parents
         else:
-            self._select_survivors(HALF_LIFE / (HALF_LIFE + iteration) if share_used is None else 1 - share_used)
+            self._select_survivors(
+                HALF_LIFE / (HALF_LIFE + iteration) if share_used is None else 1 - share_used
+            )
 
     def _select_survivors(self, share_left: float) -> None:
         parents, by_neighbours = self.population, self.bench.encoding.by_neighbours

@@ -11,7 +11,9 @@ def moves_of(encoding: Encoding, mutation: Mutation | None = None) -> Part:
     if mutation is None and (own := encoding.moves()):
         return own
     change, evaluator = (mutation or Mixed()).part(encoding), encoding.evaluator
-    scratch = Trial(blank_genome(encoding.size), blank_genome(encoding.size), evaluator.scratch, change.scratch)
+    scratch = Trial(
+        blank_genome(encoding.size), blank_genome(encoding.size), evaluator.scratch, change.scratch
+    )
     kernel = MutationMoves(encoding.space, evaluator.kernel, change.kernel)
     return Part(kernel, scratch, evaluator.effort + encoding.size + 100)
 

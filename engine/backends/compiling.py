@@ -57,7 +57,9 @@ def anchor_in_cache(program: Any) -> tuple[bool, bool]:
     return True, known
 
 
-def compile_program(jit: Callable[[Function, bool], Any], program: Function, announce: Callable[[], None]) -> Any:
+def compile_program(
+    jit: Callable[[Function, bool], Any], program: Function, announce: Callable[[], None]
+) -> Any:
     cache, known = anchor_in_cache(program)
     if not known:
         announce()

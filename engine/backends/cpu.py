@@ -23,7 +23,15 @@ from popsearch.engine.backends.callees import CalleePipeline, LauncherPipeline
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
-from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
+from popsearch.engine.backends.packing import (
+    RANDOM,
+    Packer,
+    new_stream,
+    rebuild,
+    type_of,
+    unpack_leaf,
+    with_arrays,
+)
 from popsearch.engine.backends.spans import WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, foreign
@@ -72,7 +80,9 @@ def _unpacker(work_type: Any, argument_types: Any) -> Any:
         parts = [
             new_stream(context, builder),
             rebuild(context, builder, work_type, row),
-            rebuild(context, builder, argument_types, lambda kind: unpack_leaf(context, builder, kind, words, 0)),
+            rebuild(
+                context, builder, argument_types, lambda kind: unpack_leaf(context, builder, kind, words, 0)
+            ),
         ]
         return context.make_tuple(builder, signature.return_type, parts)
 
@@ -108,7 +118,9 @@ _entry_points: dict[str, Callable[..., None]] = {}
 
 
 def _jit(function: Function, cache: bool) -> Any:
-    return numba.njit(SIGNATURE, nogil=True, cache=cache, pipeline_class=LauncherPipeline, **OPTIONS)(function)
+    return numba.njit(SIGNATURE, nogil=True, cache=cache, pipeline_class=LauncherPipeline, **OPTIONS)(
+        function
+    )
 
 
 class CpuKernel:
@@ -134,7 +146,10 @@ class CpuKernel:
         threads = min(self._device.threads, self._count, 1 + int(self._seconds_alone / SECONDS_PER_THREAD))
         chunk = 1 + self._count // (threads * CHUNKS_PER_THREAD)
         self._cursor[0] = 0
-        calls = [(self._cursor, chunk, self._count, key, -1 if self._lasting else slot, words) for slot in range(threads)]
+        calls = [
+            (self._cursor, chunk, self._count, key, -1 if self._lasting else slot, words)
+            for slot in range(threads)
+        ]
         began = time.perf_counter()
         helpers = [self._device.pool.submit(self._entry, *call) for call in calls[1:]]
         try:
@@ -149,7 +164,9 @@ class CpuKernel:
         kinds = [type_of(tree, lambda array: True) for tree in (self._shape, arguments)]
         self._pack = Packer(lambda array: int(array.ctypes.data), kinds[1])
         salt = repr([TOOLCHAIN, binding.get_host_cpu_name(), kinds])
-        program = LINKER.program(launch, {"body": self._function, "unpack": _unpacker(*kinds)}, (self._shape, arguments), salt)
+        program = LINKER.program(
+            launch, {"body": self._function, "unpack": _unpacker(*kinds)}, (self._shape, arguments), salt
+        )
         if program.__name__ not in _entry_points:
             compiled = compile_program(_jit, program, self._device.announce_compilation)
             _entry_points[program.__name__] = compiled.get_overload(SIGNATURE)

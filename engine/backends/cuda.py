@@ -17,7 +17,15 @@ from popsearch.engine.backends.base import Device, Kernel, Layout
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
-from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
+from popsearch.engine.backends.packing import (
+    RANDOM,
+    Packer,
+    new_stream,
+    rebuild,
+    type_of,
+    unpack_leaf,
+    with_arrays,
+)
 from popsearch.engine.backends.spans import WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, foreign, team
@@ -175,7 +183,10 @@ class CudaKernel:
 
     def _link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
         # Grids are strided whatever their layout, so that no shape needs a kernel of its own.
-        kinds = type_of(self._shape, lambda row: self._team), type_of(arguments, lambda array: array.ndim == 1)
+        kinds = (
+            type_of(self._shape, lambda row: self._team),
+            type_of(arguments, lambda array: array.ndim == 1),
+        )
         self._pack = Packer(self._device.address, kinds[1])
         words = types.UniTuple(types.int64, len(self._scratch_words) + len(self._pack(arguments)))
         salt = repr([TOOLCHAIN, numba_cuda.__version__, self._device.capability, kinds, self._may_share])
@@ -229,7 +240,7 @@ class Cuda(Device):
 
     def configure(self, program: Function, signature: tuple[Any, ...], blocks: int, shared_bytes: int) -> Any:
         def jit(function: Function, cache: bool) -> Any:
-            return cuda.jit(types.void(*signature), cache=cache)(function)
+            return cuda.jit(types.void(*signature), cache=cache, lto=False)(function)
 
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*Grid size")  # a survey is one warp on purpose

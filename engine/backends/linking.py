@@ -4,9 +4,7 @@ A linked function is a copy whose globals point at compiled callees. The origina
 compilers never meet, and a user's helper functions need no decorator.
 """
 
-import functools
 import hashlib
-import inspect
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -34,9 +32,9 @@ def is_record(value: object) -> TypeGuard[type]:
     return isinstance(value, type) and issubclass(value, tuple) and hasattr(value, "_fields")
 
 
-@functools.cache
 def methods(record: type) -> dict[str, FunctionType]:
-    return {name: value for name, value in inspect.getmembers(record, is_plain) if name[0] != "_"}
+    members = {name: value for base in reversed(record.__mro__[:-2]) for name, value in vars(base).items()}
+    return {name: value for name, value in members.items() if name[0] != "_" and is_plain(value)}
 
 
 def _in_library(module: str | None) -> bool:
@@ -142,6 +140,7 @@ class Linker:
     ) -> None:
         self._jit, self._add_method, self._primitives = jit, add_method, primitives
         self._compiled: dict[str, Any] = {}
+        self._methods: dict[tuple[type, str], str] = {}
 
     def program(self, launcher: Function, callees: Mapping[str, Any], arguments: object, salt: str) -> Any:
         """A copy of `launcher` that calls `callees`, named by a hash of all that it is compiled from.
@@ -151,15 +150,23 @@ class Linker:
         """
         assert isinstance(launcher, FunctionType)
         parts = reachable(launcher, Random, *callees.values(), *self._primitives.values(), arguments)
-        for record in filter(is_record, parts):
-            for name, method in methods(record).items():
-                self._add_method(record, name, self._link(method))
+        self._link_methods(list(filter(is_record, parts)))
         digest = hashlib.sha256(repr([salt, *map(fingerprints.of, parts)]).encode()).hexdigest()
         program = self._copy(launcher)
         program.__globals__.update({name: self._link(callee) for name, callee in callees.items()})
         program.__module__ = launcher.__module__
         program.__name__ = program.__qualname__ = f"{callees['body'].__name__}_{digest[:20]}"
         return program
+
+    def _link_methods(self, records: list[type]) -> None:
+        current = {(record, name): method for record in records for name, method in methods(record).items()}
+        digests = {key: fingerprints.of(method) for key, method in current.items()}
+        # A caller compiled earlier has the old method built in, and its own fingerprint does not show that.
+        if any(self._methods.get(key, digest) != digest for key, digest in digests.items()):
+            self._compiled.clear()
+        self._methods |= digests
+        for (record, name), method in current.items():
+            self._add_method(record, name, self._link(method))
 
     def _link(self, value: Any) -> Any:
         if not is_plain(value):

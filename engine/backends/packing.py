@@ -51,7 +51,11 @@ class Packer:
             return [operator.index(value)]
         if id(value) not in self._packed:
             if isinstance(kind, Span):
-                words = [self._address(value), *value.shape, *(step // value.itemsize for step in value.strides)]
+                words = [
+                    self._address(value),
+                    *value.shape,
+                    *(step // value.itemsize for step in value.strides),
+                ]
             else:
                 words = [word for pair in zip(kind, value, strict=True) for word in self._words(*pair)]
             self._packed[id(value)] = value, words  # holding the value keeps its id from being reused
@@ -88,13 +92,19 @@ def unpack_leaf(context: Any, builder: Any, kind: Any, words: Iterator[Any], spa
 def _array_type(kind: Any) -> Any:
     if isinstance(kind, types.BaseTuple):
         return types.BaseTuple.from_types(list(map(_array_type, kind)), getattr(kind, "instance_class", None))
-    return types.Array(kind.dtype, kind.ndim, "C" if kind.dense and kind.ndim == 1 else "A") if isinstance(kind, Span) else kind
+    return (
+        types.Array(kind.dtype, kind.ndim, "C" if kind.dense and kind.ndim == 1 else "A")
+        if isinstance(kind, Span)
+        else kind
+    )
 
 
 def _to_arrays(context: Any, builder: Any, kind: Any, value: Any) -> Any:
     if isinstance(kind, types.BaseTuple):
         branches = zip(kind, cgutils.unpack_tuple(builder, value, len(kind)), strict=True)
-        return context.make_tuple(builder, _array_type(kind), [_to_arrays(context, builder, *pair) for pair in branches])
+        return context.make_tuple(
+            builder, _array_type(kind), [_to_arrays(context, builder, *pair) for pair in branches]
+        )
     if not isinstance(kind, Span):
         return value
     array = context.make_array(_array_type(kind))(context, builder)

@@ -152,3 +152,16 @@ class _Yaml:
 
     def _fault(self, cause: str) -> InputError:
         return self._source.error(self._line, cause)
+
+
+def to_json(document: dict[str, Any]) -> str:
+    """JSON with one item on each line."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, list) and value and isinstance(value[0], dict | list):
+            return "[\n  " + ",\n  ".join(json.dumps(item, ensure_ascii=False) for item in value) + "\n ]"
+        return json.dumps(value, ensure_ascii=False)
+
+    return (
+        "{\n" + ",\n".join(f" {json.dumps(key)}: {text(value)}" for key, value in document.items()) + "\n}\n"
+    )

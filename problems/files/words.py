@@ -1,7 +1,6 @@
 """Benchmark files as lines of words, read with errors that name the line."""
 
 import re
-from collections.abc import Iterator
 
 from popsearch.problems import limits
 from popsearch.problems.errors import InputError, shorten
@@ -38,7 +37,9 @@ class Line:
         if word.isascii() and word.isdigit() and len(word) < limits.DIGITS:
             return int(word)
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", word):
-            raise self.error(f"{what} is '{word}', which may be a decimal or thousands: write it without a comma")
+            raise self.error(
+                f"{what} is '{word}', which may be a decimal or thousands: write it without a comma"
+            )
         try:
             return to_number(word.replace(",", "."))
         except InputError as error:
@@ -58,12 +59,14 @@ class Line:
             raise self.error(f"{'a number is' if self.left == 1 else 'numbers are'} left over: {rest}")
 
 
-def split_lines(source: Source, separators: str = "") -> Iterator[Line]:
+def all_lines(source: Source, separators: str = "") -> list[Line]:
     """The lines that hold anything, without `#` comments."""
-    blanks = str.maketrans(separators, " " * len(separators))
-    for number, text in enumerate(source.text.split("\n"), 1):
-        if words := text.partition("#")[0].translate(blanks).split():
-            yield Line(source, number, words)
+    text = source.text.translate(str.maketrans(separators, " " * len(separators)))
+    split = ((number, line.partition("#")[0].split()) for number, line in enumerate(text.split("\n"), 1))
+    lines = [Line(source, number, words) for number, words in split if words]
+    if not lines:
+        raise source.error(None, "the file holds nothing but comments")
+    return lines
 
 
 def expect(lines: list[Line], count: int, what: str, header: Line) -> None:

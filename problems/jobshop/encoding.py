@@ -19,11 +19,13 @@ from popsearch.problems.jobshop.dispatching import RULES, dispatch
 from popsearch.problems.jobshop.instance import Booking, JobShop
 from popsearch.problems.jobshop.items import Items
 from popsearch.problems.precedence import Precedence, bit_matrix, offsets
-import os
-def P(k, d): return type(d)(os.environ.get(k, d))
 
 # Seeds are built on the host, so their number falls with the size.
 SEED_OPERATIONS = 25_000
+# A reversal stays forbidden for one to two times this many steps.
+ARC_TENURE, MODE_TENURE = 6, 2
+# The work of a generation, which leaves time for some forty of them in a default run.
+GENERATION_NANOSECONDS = 400_000_000
 
 
 class ShopEncoding(Encoding):
@@ -45,7 +47,9 @@ class ShopEncoding(Encoding):
         token = np.where(private, len(jobs) + np.cumsum(private) - 1, job).astype(np.int32)
         opens = np.array([*items.release, *np.array(items.release)[job[private]], *items.available], np.int64)
         tokens = len(opens) - len(items.available)
-        kind = np.array([decoder.OPERATION if operation else decoder.JUNCTION for operation in items.operation], np.int8)
+        kind = np.array(
+            [decoder.OPERATION if operation else decoder.JUNCTION for operation in items.operation], np.int8
+        )
         kind[list(items.selectors)] = decoder.SELECTOR
         time, machine = np.array([mode for modes in items.modes for mode in modes], np.int64).T.copy()
         options = np.asarray(self.space.options)
@@ -56,7 +60,9 @@ class ShopEncoding(Encoding):
         packed = longs(stride * items.size)
         if stride:
             item = np.repeat(np.arange(items.size), options)
-            packed[item * stride + np.arange(len(time)) - first_mode[item]] = time << 32 | job[item].astype(int) << 12 | machine
+            packed[item * stride + np.arange(len(time)) - first_mode[item]] = (
+                time << 32 | job[item].astype(int) << 12 | machine
+            )
         resource = (tokens + machine).astype(np.int32)
         return decoder.Shop(
             self.space, kind, job, token, first_mode, resource, time, opens, len(jobs), tokens, packed, stride
@@ -112,7 +118,9 @@ class ShopEncoding(Encoding):
     def moves(self) -> Part:
         size, resources = self.size, len(self.tables.opens)
         timelines = self._timeline(traced=True), self.evaluator.scratch
-        scratch = moves.Bench(blank_genome(size), blank_genome(size), *timelines, ints(size), ints(1), ints(resources + size))
+        scratch = moves.Bench(
+            blank_genome(size), blank_genome(size), *timelines, ints(size), ints(1), ints(resources + size)
+        )
         has_plans = any(job.is_network or job.plans for job in self.items.shop.jobs)
         return Part(moves.ShopMoves(self.tables, has_plans), scratch, self.evaluator.effort + 3 * size + 100)
 
@@ -127,11 +135,20 @@ class ShopEncoding(Encoding):
         layout = graph.Layout(tables, first_slot, any(job.overlap for job in jobs))
         reorders = any(job.is_network and not job.overlap for job in jobs)
         follows = [
-            after for network in items.networks if reorders for after in Precedence(network.predecessors).descendants()
+            after
+            for network in items.networks
+            if reorders
+            for after in Precedence(network.predecessors).descendants()
         ]
         longest = max(len(network.operations) for network in items.networks) if reorders else 1
         search = tabu.ShopTabu(
-            layout, reorders, bit_matrix(follows or [0], longest), np.array(items.first, np.int32), P("TT", 4), P("MT", 6), self.bound
+            layout,
+            reorders,
+            bit_matrix(follows or [0], longest),
+            np.array(items.first, np.int32),
+            ARC_TENURE,
+            MODE_TENURE,
+            self.bound,
         )
         nodes = size + resources
         forward, backward = (graph.Side(longs(nodes), ints(nodes), ints(nodes)) for _ in range(2))
@@ -156,9 +173,18 @@ class ShopEncoding(Encoding):
         return remaining[np.newaxis]
 
     def option_appeal(self) -> NDArray[np.float64]:
-        return np.array([((1 + modes[0][0]) / (1 + time)) ** 2 for modes in self.items.modes for time, _ in modes])
+        return np.array(
+            [((1 + modes[0][0]) / (1 + time)) ** 2 for modes in self.items.modes for time, _ in modes]
+        )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
-        if algorithm == "memetic":
-            return {"population": 16, "steps": 10000}
-        return {}
+        if algorithm != "memetic":
+            return {}
+        # Where machines can change, many short searches do best; a classic shop needs long ones.
+        steps = 1500 if len(self.tables.time) > 1.2 * self.size else 10_000
+        population = min(24, GENERATION_NANOSECONDS // (steps * self._tabu_search.effort))
+        return {
+            "population": max(2, population // 2 * 2),
+            "steps": steps,
+            "crossover": {"name": "ppx", "cuts": 1},
+        }

@@ -42,7 +42,9 @@ class Items:
         operation = self.operation[item]
         if operation is None:
             return [(0, 0)] * (len(self.successors[item]) if item in self.selectors else 1)
-        modes = sorted((self.scale.up(time), self.machine_number[name]) for name, time in operation.times.items())
+        modes = sorted(
+            (self.scale.up(time), self.machine_number[name]) for name, time in operation.times.items()
+        )
         return modes[:1] if modes[0][0] == 0 else modes  # nothing beats a mode that occupies no machine
 
     def work(self, job: int, plan: Plan) -> int:
@@ -56,7 +58,9 @@ class Items:
             after = [ahead[other] for other in network.successors[node]]
             own = self.modes[self.first[job] + node][0][0]
             ahead[node] = own + (min(after) if node in network.selectors else sum(after))
-        branches = {node: sorted(network.successors[node], key=ahead.__getitem__) for node in network.selectors}
+        branches = {
+            node: sorted(network.successors[node], key=ahead.__getitem__) for node in network.selectors
+        }
         return sorted(islice(network.plans(branches), MOST_PLANS + 1), key=lambda plan: self.work(job, plan))
 
     def options_for(self, plans: Sequence[Plan]) -> list[int]:
@@ -74,16 +78,17 @@ class Items:
         place = {item: position for position, item in enumerate(order)}
         return self.precedence.order(lambda item: place.get(item, -1))
 
-    def schedule(self, genes: Iterable[tuple[int, int]]) -> list[Row]:
-        """The rows of the semi-active schedule for items in this order, with these options."""
+    def timing(self, genes: Iterable[tuple[int, int]]) -> dict[int, tuple[int, int, int]]:
+        """The option, start and end of each item on the plan, in the semi-active schedule for these genes."""
         job_free, machine_free = list(self.release), list(self.available)
         ready = {item: 0 for item, before in enumerate(self.precedence.required) if not before}
-        rows = {}
+        timing = {}
         for item, option in genes:
             if item not in ready:
                 continue
             (time, machine), job = self.modes[item][option], self.job[item]
             start = max(ready[item], job_free[job], machine_free[machine] if time else 0)
+            timing[item] = option, start, start + time
             if time:
                 machine_free[machine] = start + time
             if not self.shop.jobs[job].overlap:
@@ -91,12 +96,19 @@ class Items:
             after = self.successors[item]
             for follower in [after[option]] if item in self.selectors else after:
                 ready[follower] = max(ready.get(follower, 0), start + time)
-            if operation := self.operation[item]:
-                rows[job, start, item] = {
-                    "job": self.shop.jobs[job].id,
-                    "operation": operation.id,
-                    "machine": self.shop.machine_names[machine],
-                    "start": plain(self.scale.down(start)),
-                    "end": plain(self.scale.down(start + time)),
-                }
-        return [rows[key] for key in sorted(rows)]
+        return timing
+
+    def schedule(self, genes: Iterable[tuple[int, int]]) -> list[Row]:
+        """Rows of the solution, job by job."""
+        timing = sorted(self.timing(genes).items(), key=lambda entry: (self.job[entry[0]], *entry[1][1:]))
+        return [
+            {
+                "job": self.shop.jobs[self.job[item]].id,
+                "operation": operation.id,
+                "machine": self.shop.machine_names[self.modes[item][option][1]],
+                "start": plain(self.scale.down(start)),
+                "end": plain(self.scale.down(end)),
+            }
+            for item, (option, start, end) in timing
+            if (operation := self.operation[item])
+        ]

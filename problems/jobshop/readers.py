@@ -3,20 +3,20 @@
 import re
 from typing import Any
 
+from popsearch.problems.entry import Draft, Options
 from popsearch.problems.errors import InputError, shorten
 from popsearch.problems.files.source import LineMap, Source
-from popsearch.problems.files.words import Line, expect, split_lines
-from popsearch.problems.jobshop.instance import JobShop
+from popsearch.problems.files.words import Line, all_lines, expect
 from popsearch.problems.numbers import Number
 
 Times = dict[str, Number]
 
 
-class Draft:
+class Shop:
     """A shop being read, which remembers the line of everything."""
 
     def __init__(self, header: Line, machines: int) -> None:
-        self.source, self._header, self._machines = header.source, header, machines
+        self._header, self._machines = header, machines
         self.jobs: list[dict[str, Any]] = []
         self._lines = LineMap()
         self._first_use: dict[int, Line] = {}
@@ -44,70 +44,82 @@ class Draft:
                 raise line.error(f"an operation lists machine {machine} twice, with different times")
         return times
 
-    def finish(self) -> JobShop:
+    def finish(self) -> Draft:
         first = 0 if 0 in self._first_use else 1
         last = max(self._first_use, default=first)
         if last >= first + self._machines:
             declared = f"line {self._header.number} declares {self._machines} machines, counted from {first}"
             raise self._first_use[last].error(f"there is no machine {last}: {declared}")
-        used_or_few = range(first, first + self._machines) if self._machines < 10_000 else sorted(self._first_use)
-        return self.source.build(JobShop, {"machines": list(used_or_few), "jobs": self.jobs}, self._lines)
+        used_or_few = (
+            range(first, first + self._machines) if self._machines < 10_000 else sorted(self._first_use)
+        )
+        return Draft({"machines": list(used_or_few), "jobs": self.jobs}, self._lines)
 
 
-def read_fjs(lines: list[Line]) -> JobShop:
+def read_fjs(lines: list[Line]) -> Draft:
     header, *rows = lines
-    jobs, draft = header.whole("the number of jobs", 1), Draft(header, header.whole("the number of machines", 1))
+    jobs, shop = (
+        header.whole("the number of jobs", 1),
+        Shop(header, header.whole("the number of machines", 1)),
+    )
     if header.left:
         header.value("the average number of machines")
     header.end()
     for line in rows[:jobs]:
-        draft.add_job(line)
+        shop.add_job(line)
         for _ in range(line.whole("the number of operations")):
-            draft.add_operation(line, draft.take_times(line))
+            shop.add_operation(line, shop.take_times(line))
         line.end()
     expect(rows, jobs, "jobs", header)
-    return draft.finish()
+    return shop.finish()
 
 
-def read_or_library(lines: list[Line]) -> JobShop:
+def read_or_library(lines: list[Line]) -> Draft:
     header, *rows = lines
-    jobs, draft = header.whole("the number of jobs", 1), Draft(header, header.whole("the number of machines", 1))
+    jobs, shop = (
+        header.whole("the number of jobs", 1),
+        Shop(header, header.whole("the number of machines", 1)),
+    )
     header.end()
     for line in rows[:jobs]:
-        draft.add_job(line)
+        shop.add_job(line)
         if line.words[-2:] == ["-1", "-1"]:
             del line.words[-2:]
         while line.left:
-            machine = draft.machine(line, line.whole("a machine"))
-            draft.add_operation(line, {machine: line.value("a time")})
+            machine = shop.machine(line, line.whole("a machine"))
+            shop.add_operation(line, {machine: line.value("a time")})
     expect(rows, jobs, "jobs", header)
-    return draft.finish()
+    return shop.finish()
 
 
-def read_time_matrix(lines: list[Line]) -> JobShop:
+def read_time_matrix(lines: list[Line]) -> Draft:
     """Naderi and Roshanaei's layout, in which a time of 0 means that the machine cannot do the operation."""
     first, second, counts, *rows = lines
     jobs, machines = first.whole("the number of jobs", 1), second.whole("the number of machines", 1)
     lengths = [counts.whole("a job's number of operations") for _ in range(jobs)]
     counts.end()
     expect(rows, sum(lengths), "operations", counts)
-    draft, remaining = Draft(second, machines), iter(rows)
+    shop, remaining = Shop(second, machines), iter(rows)
     for length in lengths:
-        draft.add_job(counts)
+        shop.add_job(counts)
         for _, line in zip(range(length), remaining, strict=False):
             times = {machine: line.value("a time") for machine in range(1, machines + 1)}
             line.end()
-            draft.add_operation(line, {draft.machine(line, machine): time for machine, time in times.items() if time})
-    return draft.finish()
+            shop.add_operation(
+                line, {shop.machine(line, machine): time for machine, time in times.items() if time}
+            )
+    return shop.finish()
 
 
-def read_taillard(source: Source, index: int | None) -> JobShop:
-    lines = list(split_lines(source))
+def read_taillard(source: Source, index: int | None) -> Draft:
+    lines = all_lines(source)
     starts = [number - 1 for number, line in enumerate(lines) if line.words[0].lower() == "times" and number]
     if not starts:
         raise source.error(1, "the line with the numbers of jobs and machines is missing")
-    if (index is None and len(starts) > 1) or not 1 <= (1 if index is None else index) <= len(starts):
-        raise source.error(None, f"this file holds {len(starts)} instances: pick one with problem.index=1 to {len(starts)}")
+    if index not in range(1, len(starts) + 1) and (index is not None or len(starts) > 1):
+        raise source.error(
+            None, f"this file holds {len(starts)} instances: pick one with problem.index=1 to {len(starts)}"
+        )
     header, _, *rows = lines[starts[(index or 1) - 1] :]
     jobs, machines = header.whole("the number of jobs", 1), header.whole("the number of machines", 1)
     blocks: list[list[Line]] = [[]]
@@ -121,14 +133,16 @@ def read_taillard(source: Source, index: int | None) -> JobShop:
     times, routes = [*blocks, []][:2]
     expect(times, jobs, "rows of times", header)
     expect(routes, jobs, "rows of machines", times[-1])
-    draft = Draft(header, machines)
+    shop = Shop(header, machines)
     for time_line, route in zip(times, routes, strict=True):
-        draft.add_job(time_line)
+        shop.add_job(time_line)
         for _step in range(machines):
-            draft.add_operation(time_line, {draft.machine(route, route.whole("a machine")): time_line.value("a time")})
+            shop.add_operation(
+                time_line, {shop.machine(route, route.whole("a machine")): time_line.value("a time")}
+            )
         time_line.end()
         route.end()
-    return draft.finish()
+    return shop.finish()
 
 
 def _components(size: int, arcs: list[tuple[int, int]]) -> list[int]:
@@ -147,31 +161,40 @@ def _components(size: int, arcs: list[tuple[int, int]]) -> list[int]:
     return [numbers.setdefault(root(node), len(numbers)) for node in range(size)]
 
 
-def read_graph(lines: list[Line]) -> JobShop:
+def read_graph(lines: list[Line]) -> Draft:
     """Birgin's layout. Each connected part of the graph is a job."""
     header, *rows = lines[len(lines[0].words) == 2 :]
-    size, arc_count = header.whole("the number of operations", 1), header.whole("the number of arcs", most=10**8)
-    draft = Draft(header, header.whole("the number of machines", 1))
+    size, arc_count = (
+        header.whole("the number of operations", 1),
+        header.whole("the number of arcs", most=10**8),
+    )
+    shop = Shop(header, header.whole("the number of machines", 1))
     expect(rows, arc_count + size, "arcs and operations", header)
-    arcs = [(line.whole("a node", most=size - 1), line.whole("a node", most=size - 1)) for line in rows[:arc_count]]
+    arcs = [
+        (line.whole("a node", most=size - 1), line.whole("a node", most=size - 1))
+        for line in rows[:arc_count]
+    ]
     for line in rows[:arc_count]:
         if line.left:
             line.whole("the arc's job")
         line.end()
     job_of = _components(size, arcs)
     for node, line in enumerate(rows[arc_count:]):
-        if job_of[node] == len(draft.jobs):
-            draft.add_job(line, arcs=[], overlap=True)
-        draft.add_operation(line, draft.take_times(line), node, job_of[node])
+        if job_of[node] == len(shop.jobs):
+            shop.add_job(line, arcs=[], overlap=True)
+        shop.add_operation(line, shop.take_times(line), node, job_of[node])
         line.end()
     for arc in arcs:
-        draft.jobs[job_of[arc[0]]]["arcs"].append(arc)
-    return draft.finish()
+        shop.jobs[job_of[arc[0]]]["arcs"].append(arc)
+    return shop.finish()
 
 
-def read_ipps(source: Source) -> JobShop:
-    header, *rows = split_lines(source)
-    jobs, draft = header.whole("the number of jobs", 1), Draft(header, header.whole("the number of machines", 1))
+def read_ipps(source: Source) -> Draft:
+    header, *rows = all_lines(source)
+    jobs, shop = (
+        header.whole("the number of jobs", 1),
+        Shop(header, header.whole("the number of machines", 1)),
+    )
     size = header.whole("the number of nodes", 1)
     sections: dict[str, list[Line]] = {"": [], "out": [], "in": [], "info": []}
     section = ""
@@ -188,44 +211,54 @@ def read_ipps(source: Source) -> JobShop:
         raise source.error(None, "a node stands twice under 'info'")
     number = {node: place for place, node in enumerate(info)}
     groups = [(line, node, group) for line in sections["out"] for node, group in _successors(line, number)]
-    job_of = _components(size, [(number[node], number[other]) for _, node, group in groups for other in group])
+    job_of = _components(
+        size, [(number[node], number[other]) for _, node, group in groups for other in group]
+    )
     for (node, line), job in zip(info.items(), job_of, strict=True):
-        if job == len(draft.jobs):
-            draft.add_job(line, arcs=[], forks=[], junctions=[])
+        if job == len(shop.jobs):
+            shop.add_job(line, arcs=[], forks=[], junctions=[])
         if line.words[1:] and line.words[1].lower() in {"start", "end", "supernode"}:
-            draft.jobs[job]["junctions"].append(node)
+            shop.jobs[job]["junctions"].append(node)
         else:
-            draft.add_operation(line, draft.take_times(line), node, job)
+            shop.add_operation(line, shop.take_times(line), node, job)
             line.end()
     for _, node, group in groups:
-        job = draft.jobs[job_of[number[node]]]
-        job["arcs" if len(group) == 1 else "forks"].append((node, *group) if len(group) == 1 else {"after": node, "one_of": group})
-    if len(draft.jobs) != jobs:
-        raise header.error(f"{jobs} jobs are declared, but the arcs connect the nodes to {len(draft.jobs)}")
-    return draft.finish()
+        job = shop.jobs[job_of[number[node]]]
+        job["arcs" if len(group) == 1 else "forks"].append(
+            (node, *group) if len(group) == 1 else {"after": node, "one_of": group}
+        )
+    if len(shop.jobs) != jobs:
+        raise header.error(f"{jobs} jobs are declared, but the arcs connect the nodes to {len(shop.jobs)}")
+    return shop.finish()
 
 
 def _successors(line: Line, known: dict[int, int]) -> list[tuple[int, list[int]]]:
     text = " ".join(line.words)
     if not re.fullmatch(r"\d{1,9}( \d{1,9}| ?\( ?\d{1,9}( ?, ?\d{1,9})* ?\))*", text):
         raise line.error(f"expected a node and its successors, such as '4 5 (6,7)', not '{shorten(text)}'")
-    (node,), *groups = ([int(word) for word in re.findall(r"\d+", part)] for part in re.findall(r"\(.*?\)|\d+", text))
+    (node,), *groups = (
+        [int(word) for word in re.findall(r"\d+", part)] for part in re.findall(r"\(.*?\)|\d+", text)
+    )
     if unknown := {node}.union(*groups) - known.keys():
         raise line.error(f"node {min(unknown)} has no line under 'info'")
     return [(node, group) for group in groups]
 
 
-def is_taillard(source: Source) -> bool:
-    return re.search(r"^\s*times\s*$", source.text[:2000], re.IGNORECASE | re.MULTILINE) is not None
+def read_text(source: Source, options: Options) -> Draft:
+    start = source.text[:2000]
+    if re.search(r"^\s*times\s*$", start, re.IGNORECASE | re.MULTILINE):
+        return read_taillard(source, options.get("index"))
+    if "index" in options:
+        raise source.error(
+            None, "problem.index has no effect: only Taillard's layout holds several instances"
+        )
+    is_network = source.suffix == ".ipps" or re.search(r"^\s*out\s*$", start, re.MULTILINE)
+    return read_ipps(source) if is_network else read_numbers(source)
 
 
-def is_ipps(source: Source) -> bool:
-    return source.suffix == ".ipps" or re.search(r"^\s*out\s*$", source.text[:2000], re.MULTILINE) is not None
-
-
-def read_numbers(source: Source) -> JobShop:
+def read_numbers(source: Source) -> Draft:
     """Tells the layouts that hold only numbers apart, by their first lines."""
-    lines = list(split_lines(source))
+    lines = all_lines(source)
     while lines and not lines[0].is_numeric and source.suffix != ".fjs":  # OR-Library's captions
         del lines[0]
     if not lines:
@@ -244,7 +277,7 @@ def read_numbers(source: Source) -> JobShop:
     return _read_either(source, lines)
 
 
-def _read_either(source: Source, lines: list[Line]) -> JobShop:
+def _read_either(source: Source, lines: list[Line]) -> Draft:
     """Under a header of two numbers stand either OR-Library's pairs or the lines of a `.fjs` file."""
     faults = []
     for reader in (read_or_library, read_fjs):

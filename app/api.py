@@ -1,0 +1,147 @@
+"""The Python interface. It needs no Hydra, and touches no global random state."""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from popsearch import experiments
+from popsearch.engine.backends.choice import Backend
+from popsearch.engine.islands import Islands
+from popsearch.engine.session import Progress
+from popsearch.engine.stages import Stage
+from popsearch.engine.stop import Stop
+from popsearch.problems import catalog
+from popsearch.problems.errors import InputError, in_file, suggestion
+from popsearch.problems.files import user_code
+from popsearch.problems.instance import Instance, Verdict
+from popsearch.problems.limits import check_count
+from popsearch.problems.records import Record
+from popsearch.result import Result
+from popsearch.runner import Interrupt, Request, execute
+from popsearch.solutions import Solution, rows_of
+
+PathLike = str | os.PathLike[str]
+Method = str | Mapping[str, Any]
+
+
+class RunOptions(Record):
+    seed: Annotated[int, Field(ge=0, lt=2**64)] | None = None
+    overwrite: bool = False
+    checkpoint_seconds: Annotated[float, Field(ge=0)] | None = None
+
+
+def read(path: PathLike | None, problem: str | None = None, **options: Any) -> Instance:
+    """Reads an instance from JSON, YAML, CSV, a workbook or a benchmark file.
+
+    `problem` is needed only where the file does not settle it, and may be a user's own `file.py`. `options`
+    are those under `problem.` on the command line, such as `cycle_time`.
+    """
+    if problem and user_code.is_reference(problem):
+        reader = user_code.load_object(problem, default="read")
+        with user_code.blaming(reader.__code__.co_filename):
+            instance = reader(None if path is None else Path(path), **options)
+        if not isinstance(instance, Instance):
+            raise in_file(Path(problem), None, f"{reader.__name__} must return a popsearch.Custom")
+        return instance
+    return catalog.read(example_path(problem or "jobshop") if path is None else path, problem, **options)
+
+
+def example_path(problem: str) -> Path:
+    return experiments.example_path(catalog.entry(problem).example)
+
+
+def example(problem: str = "jobshop") -> Instance:
+    """The bundled example of a problem."""
+    return read(None, problem)
+
+
+def generate(problem: str, size: int | None = None, seed: int = 0, **options: Any) -> Instance:
+    """A seeded random instance of `size` operations, tasks, connectors or parts."""
+    generator = catalog.entry(problem).generate
+    parameters = inspect.signature(generator).parameters
+    options |= {"seed": seed} | ({} if size is None else {"size": size})
+    for key, value in options.items():
+        if key not in parameters:
+            raise InputError(f"unknown option {key}; {suggestion(key, parameters)}")
+        if isinstance(parameters[key].default, float):
+            if not isinstance(value, int | float) or not 0 <= value <= 1000:
+                raise InputError(f"{key} must be a number from 0 to 1000, not {value}")
+        elif not isinstance(value, int) or value < (key != "seed"):
+            raise InputError(f"{key} must be a whole number from {int(key != 'seed')} up, not {value}")
+        elif key != "seed":
+            check_count(value, f"as {key}")
+    return generator(**options)
+
+
+def check(instance: Instance, solution: Solution) -> Verdict:
+    """Scores a solution, and lists each rule that it breaks. It may be a result, a file, or rows."""
+    return instance.check(rows_of(instance, solution))
+
+
+def stages_of(algorithm: Method | Sequence[Method] | None, settings: Mapping[str, Any]) -> list[Stage] | None:
+    if algorithm is None and not settings:
+        return None
+    chain = [algorithm or "auto"] if isinstance(algorithm, str | Mapping | None) else algorithm
+    if not chain:
+        raise InputError("the list of stages is empty")
+    named = [{"name": stage} if isinstance(stage, str) else stage for stage in chain]
+    if not all(isinstance(stage, Mapping) for stage in named):
+        raise InputError("each stage must be the name of an algorithm, or a mapping with a name")
+    return [Stage.parse({"name": "auto", **stage}, settings) for stage in named]
+
+
+def solve(
+    instance: Instance,
+    algorithm: Method | Sequence[Method] | None = None,
+    *,
+    seconds: float | None = None,
+    iterations: int | None = None,
+    stall: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    backend: str = "auto",
+    threads: int | None = None,
+    device: int | None = None,
+    experiment: str | None = None,
+    initial: Solution | None = None,
+    islands: int | Mapping[str, Any] | None = None,
+    output: PathLike | None = None,
+    resume: PathLike | None = None,
+    overwrite: bool = False,
+    checkpoint_seconds: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Searches until the first limit is met, or for 10 seconds if none is given.
+
+    `algorithm` is a name, a mapping of `name` and settings, or a list of these to run as stages. Further
+    keywords are settings of the algorithm, such as `population=64` or `crossover="pmx"`. Nothing is written
+    unless `output` or `resume` names a folder. Ctrl-C returns the best so far.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"solve takes an instance, such as popsearch.read(path) returns, not a {type(instance).__name__}"
+        )
+    if experiment:
+        algorithm = experiments.method(experiments.settings(experiment), instance, algorithm)
+    options = RunOptions(seed=seed, overwrite=overwrite, checkpoint_seconds=checkpoint_seconds)
+    request = Request(
+        instance=instance,
+        stages=stages_of(algorithm, settings),
+        stop=Stop(seconds=seconds, iterations=iterations, stall=stall, target=target),
+        backend=Backend(name=backend, threads=threads, device=device),  # type: ignore[arg-type]
+        islands=None
+        if islands is None
+        else Islands(**islands)
+        if isinstance(islands, Mapping)
+        else Islands(count=islands),
+        initial=None if initial is None else rows_of(instance, initial),
+        output=None if output is None else Path(output),
+        resume=None if resume is None else Path(resume),
+        **dict(options),
+    )
+    return execute(request, progress, Interrupt())

@@ -1,0 +1,106 @@
+"""The commands beside searching: check, generate and report."""
+
+import contextlib
+from pathlib import Path
+from typing import Any
+
+from popsearch import api
+from popsearch.problems import catalog
+from popsearch.problems.errors import InputError, in_file, suggestion
+from popsearch.result import Result, show
+from popsearch.solutions import rows_of
+
+TEXTS = {
+    "output",
+    "best",
+    "instance",
+    "solution",
+    "problem",
+    "problem.machines",
+    "problem.task",
+    "problem.sheet",
+}
+
+
+def _split(command: str, words: list[str], *names: str) -> dict[str, Any]:
+    """Bare words fill `names` in turn. The others are `key=value`, `--key value` or `--key=value`."""
+    values: dict[str, Any] = {}
+    bare, remaining = [], iter(words)
+    for word in remaining:
+        key, equals, value = word.removeprefix("--").partition("=")
+        if word.startswith("--") and not equals:
+            value = next(remaining, "")
+        elif not equals or (Path(word).exists() and key not in names):
+            bare.append(word)
+            continue
+        values[key] = value if key in TEXTS else _number(value)
+    unfilled = [name for name in names if name not in values]
+    if len(bare) != len(unfilled):
+        raise InputError(
+            f"popsearch {command} takes {' and '.join(names).upper()}; see popsearch {command} --help"
+        )
+    return values | dict(zip(unfilled, bare, strict=True))
+
+
+def _number(text: str) -> Any:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def _refuse_others(values: dict[str, Any], *known: str) -> None:
+    for key in values:
+        raise InputError(f"unknown option {key}; {suggestion(key, known)}")
+
+
+def check(words: list[str]) -> int:
+    values = _split("check", words, "instance", "solution")
+    path, solution = values.pop("instance"), values.pop("solution")
+    options = {
+        key.removeprefix("problem."): values.pop(key) for key in list(values) if key.startswith("problem.")
+    }
+    problem = values.pop("problem", None)
+    _refuse_others(values, "problem", "problem.cycle_time", "problem.stations")
+    if not (problem or options):  # a result of our own says how its instance was read
+        with contextlib.suppress(InputError):
+            config = Result.load(solution).config
+            if Path(config.get("instance", "")).name == Path(path).name:
+                options = dict(config["problem"])
+                problem = options.pop("name")
+    instance = api.read(path, problem, **options)
+    verdict = instance.check(rows_of(instance, solution, options))
+    print(
+        f"{'feasible' if verdict.feasible else 'infeasible'}: {show(verdict.objective) or 'it cannot be scored'}"
+    )
+    for violation in verdict.violations:
+        print(f"  {violation}")
+    return 0 if verdict.feasible else 1
+
+
+def generate(words: list[str]) -> int:
+    values = _split("generate", words, "problem")
+    output, overwrite = values.pop("output", None), str(values.pop("overwrite", "")).lower() == "true"
+    if output and Path(output).exists() and not overwrite:
+        raise in_file(Path(output), None, "exists already; replace it with overwrite=true")
+    instance = api.generate(**values)
+    if output:
+        catalog.write(instance, output)
+        print(f"Written to {output}")
+    else:
+        print(catalog.as_text(instance), end="")
+    return 0
+
+
+def report(words: list[str]) -> int:
+    from popsearch.report import write_report
+
+    values = _split("report", words, "folder")
+    folder, best, output = (
+        Path(str(values.pop("folder"))),
+        values.pop("best", None),
+        values.pop("output", None),
+    )
+    _refuse_others(values, "best", "output")
+    print(f"Written to {write_report(folder, best and Path(best), Path(output or folder))}")
+    return 0

@@ -1,0 +1,65 @@
+"""The texts of --help."""
+
+MAIN = """\
+popsearch: population search for factory problems, on GPUs and CPUs.
+
+  popsearch                                    solve a bundled example
+  popsearch instance=mk10.fjs                  solve a file for 10 seconds
+  popsearch instance=line.IN2 problem.cycle_time=54 stop.seconds=60 output=runs/line
+  popsearch experiment=keddari                 a paper's method on its own example
+  popsearch --multirun instance=shops/ algorithm=ga,sa seed=1,2,3 output=runs/sweep
+
+Settings, as key=value:
+  instance     a file: .json .yaml .csv .xlsx .fjs .ipps .IN2 .alb .sop, or a job shop benchmark
+  problem      jobshop, balancing, rebalancing, disassembly, assembly, printing, or your own file.py;
+               needed only where the file does not settle it
+  problem.cycle_time, problem.stations, ...    override the file
+  algorithm    ga, memetic, aco, sa, tabu, ils, kangaroo, exact; left out, the strongest for the problem
+  algorithm.population, ...                    its settings; --cfg job lists them
+  stages       algorithms in a chain, such as stages=[sa,tabu]
+  selection    tournament, roulette, rank
+  crossover    ppx, ox, pmx                    with crossover.rate
+  mutation     mixed, insert, swap, choice, or your own file.py:function; with mutation.rate
+  experiment   keddari, bentaha, kalayci, tseng, rohaninejad, and their variants
+  backend      auto, cpu, cuda                 with backend.threads, backend.device
+  stop.seconds, stop.iterations, stop.stall, stop.target
+               the first one met ends the run; with none, 10 seconds
+  seed         the same seed and stop.iterations give the same answer
+  output       the run folder; left out, a new one under runs/. overwrite=true replaces an earlier run
+  initial      an earlier result.json or solution.csv to start from
+  resume       the folder of an interrupted or finished run, to go on from
+  islands      how many searches share one run, each on a device of its own
+
+Flags:
+  --cfg job    show the settings instead of running
+  --multirun   run every combination of values, such as seed=1,2,3; add hydra/launcher=joblib for parallel jobs
+  --hydra-help Hydra's other flags
+
+Other commands, each with its own --help:
+  popsearch check INSTANCE SOLUTION            score a solution, and list each broken rule
+  popsearch generate PROBLEM                   write a random instance
+  popsearch report FOLDER                      tables, plots and tests of a sweep
+
+Ctrl-C ends a run, and writes the best solution so far."""
+
+COMMANDS = {
+    "check": """\
+popsearch check INSTANCE SOLUTION [problem=NAME] [problem.cycle_time=N ...]
+
+Scores a solution (result.json, solution.csv, solution.xlsx or a run folder), and lists each broken rule.
+Exits with 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.""",
+    "generate": """\
+popsearch generate PROBLEM [size=N] [seed=N] [output=FILE] [overwrite=true] [OPTION=VALUE ...]
+
+Writes a seeded instance as .json or .yaml, or prints it. size counts operations, tasks, connectors or parts.
+  jobshop                  jobs, machines, flexibility, plans
+  balancing, disassembly   density (predecessors for each task), stations
+  rebalancing              density, stations
+  assembly                 density
+  printing                 machines, families""",
+    "report": """\
+popsearch report FOLDER [best=FILE.csv] [output=FOLDER]
+
+Gathers all runs under FOLDER into report.html, with the tables as CSV and LaTeX beside it.
+best= names a table with the columns instance and best, against which gaps are measured.""",
+}

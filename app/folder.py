@@ -1,0 +1,85 @@
+"""The run folder."""
+
+import contextlib
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from popsearch import result as results
+from popsearch.engine import checkpoint
+from popsearch.problems.errors import InputError, in_file
+from popsearch.problems.files.atomic import replacing, write_text
+from popsearch.problems.instance import Instance
+from popsearch.solutions import write_csv, write_workbook
+
+CONFIG = "config.yaml"
+FAILURE = "error.json"
+# What only a run leaves behind, and a new run would replace.
+TRACES = (results.FILE_NAME, checkpoint.FILE_NAME, "solution.csv", "solution.xlsx", CONFIG)
+MOST_WORKBOOK_ROWS = 1_048_575
+
+
+@contextlib.contextmanager
+def claimed(folder: Path, is_resumed: bool, may_replace: bool) -> Iterator[None]:
+    """Makes sure that results can be written here, and that none will be lost.
+
+    A new run that is refused before it searches leaves nothing in the way of the next attempt.
+    """
+    try:
+        traces = [name for name in TRACES if (folder / name).exists()]
+        if traces and not (is_resumed or may_replace):
+            remedy = "give another output, go on with resume, or replace it with overwrite=true"
+            raise in_file(folder, None, f"already holds the {traces[0]} of an earlier run: {remedy}")
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+        for draft in folder.glob(".*.draft"):  # of a run that was killed while writing
+            draft.unlink()
+    except OSError as error:
+        raise in_file(folder, None, f"cannot be the output folder: {error.strerror}") from None
+    config = (folder / CONFIG).read_bytes() if CONFIG in traces else None
+    try:
+        yield
+    except InputError:
+        if config is not None:
+            with contextlib.suppress(InputError), replacing(folder / CONFIG) as file:
+                file.write(config)
+        elif not (folder / checkpoint.FILE_NAME).exists():
+            (folder / CONFIG).unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                folder.rmdir()
+        raise
+
+
+def escape_interpolation(text: str) -> str:
+    """Keeps OmegaConf from reading `${...}` in a path."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+def _escaped(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _escaped(part) for key, part in value.items()}
+    if isinstance(value, list):
+        return list(map(_escaped, value))
+    return escape_interpolation(value) if isinstance(value, str) else value
+
+
+def write_config(folder: Path, config: dict[str, Any]) -> None:
+    write_text(folder / CONFIG, yaml.safe_dump(_escaped(config), sort_keys=False, allow_unicode=True))
+
+
+def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
+    columns = list(instance.row.model_fields)
+    write_csv(folder / "solution.csv", result.solution, columns)
+    write_csv(folder / "history.csv", result.history, list(result.history[0]))
+    write_config(folder, result.config)
+    result.save(folder, overwrite=True)
+    if len(result.solution) <= MOST_WORKBOOK_ROWS:
+        write_workbook(folder / "solution.xlsx", result.solution, columns)
+    from popsearch import pictures  # matplotlib is slow to load, and only now needed
+
+    pictures.draw_solution(instance, result, folder / "solution.png")
+    pictures.draw_convergence(result, folder / "convergence.png")

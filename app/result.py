@@ -1,0 +1,108 @@
+"""The result of a run."""
+
+import json
+import os
+from dataclasses import MISSING, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from popsearch.problems.encoding import Row
+from popsearch.problems.errors import in_file
+from popsearch.problems.files.atomic import write_text
+from popsearch.problems.files.documents import to_json
+from popsearch.problems.files.source import Source
+
+FORMAT = 1
+FILE_NAME = "result.json"
+REASONS = {
+    "optimal": "it is proved optimal",
+    "seconds": "the time was up",
+    "iterations": "the iterations were done",
+    "stall": "it stalled",
+    "target": "the target was reached",
+    "interrupted": "it was interrupted",
+    "finished": "the method had finished",
+    "island lost": "an island died",
+    "solver failed": "HiGHS failed",
+}
+
+
+def show(objective: dict[str, int | float]) -> str:
+    return ", ".join(
+        f"{name} {value:.10g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in objective.items()
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The best solution of a run, and how it came about. Values are in the instance's own units."""
+
+    problem: str
+    status: str  # "optimal" if every objective is proved, else "feasible"
+    objective: dict[str, int | float]
+    bound: int | float | None  # proved, on the first objective
+    seconds: float
+    iterations: int
+    evaluations: int
+    backend: str
+    seed: int
+    algorithm: str = ""
+    population: int | None = None
+    stopped: str = ""  # why the run ended
+    maximised: bool = False  # whether the first objective is
+    notes: list[str] = field(default_factory=list)
+    stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    version: str = ""
+    instance_hash: str = ""
+    hardware: str = ""
+    config: dict[str, Any] = field(default_factory=dict, repr=False)
+    solution: list[Row] = field(repr=False)
+    history: list[dict[str, Any]] = field(default_factory=list, repr=False)  # a row for each new best
+
+    def __str__(self) -> str:
+        first = next(iter(self.objective.values()))
+        lines = [f"{self.problem}: {show(self.objective)} ({self.status})"]
+        if self.bound is not None and self.status != "optimal":
+            lines.append(f"bound {self.bound:.10g}, gap {abs(first - self.bound) / (abs(first) or 1):.1%}")
+        lines.append(
+            f"{self.algorithm} on {self.backend}, seed {self.seed}: {self.iterations:,} iterations and "
+            f"{self.evaluations:,} evaluations in {self.seconds:.1f} s"
+        )
+        if len(self.stages) > 1:
+            lines += [f"after {stage['algorithm']}: {show(stage['objective'])}" for stage in self.stages]
+        lines.append(f"stopped because {REASONS.get(self.stopped, self.stopped)}")
+        return "\n  ".join(lines + self.notes)
+
+    def save(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Writes a `.json` file, or `result.json` in a folder."""
+        target = _file(path)
+        if target.exists() and not overwrite:
+            raise in_file(target, None, "exists already; pass overwrite=True to replace it")
+        write_text(target, to_json({"format": FORMAT, **vars(self)}))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Result":
+        source = Source(_file(path))
+        values = _parse(source)
+        if values.get("format", FORMAT) != FORMAT:
+            raise source.error(None, f"format {values['format']} is unknown to this release of popsearch")
+        for key in fields(cls):
+            if key.name not in values and key.default is MISSING and key.default_factory is MISSING:
+                raise source.error(None, f"this is not a result of popsearch: '{key.name}' is missing")
+        return cls(**{key.name: values[key.name] for key in fields(cls) if key.name in values})
+
+
+def _file(path: str | os.PathLike[str]) -> Path:
+    path = Path(path)
+    return path if path.suffix == ".json" and not path.is_dir() else path / FILE_NAME
+
+
+def _parse(source: Source) -> dict[str, Any]:
+    try:
+        values = json.loads(source.text)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise source.error(getattr(error, "lineno", None), "this is not valid JSON") from None
+    if not isinstance(values, dict):
+        raise source.error(None, "this is not a result of popsearch")
+    return values

@@ -1,0 +1,1 @@
+"""The driver that all exact models share."""

@@ -1,0 +1,70 @@
+"""The job shop's entry in the catalog, and its table."""
+
+from typing import Any
+
+from popsearch.problems.entry import Draft, Entry, Options
+from popsearch.problems.files.source import LineMap, Source
+from popsearch.problems.files.tables import Cells, Columns, require_table
+from popsearch.problems.jobshop.generator import generate
+from popsearch.problems.jobshop.instance import JobShop
+from popsearch.problems.jobshop.readers import read_text
+
+COLUMNS = Columns(
+    required=("job", "operation", "machine", "time"),
+    optional=("release", "available", "plans"),
+    numeric=("time", "release", "available"),
+    aliases={"duration": "time", "processing_time": "time", "plan": "plans"},
+)
+
+
+def _agree(values: dict[str, Any], key: str, value: Any, row: Cells, what: str) -> None:
+    if values.setdefault(key, value) != value:
+        raise row.error(f"{what} is {value} here, but {values[key]} in an earlier row")
+
+
+def read_table(source: Source, options: Options) -> Draft:
+    """A row for each machine of each operation. A job's operations come in the order of their first rows."""
+    jobs: dict[str, dict[str, Any]] = {}
+    available: dict[str, Any] = {}
+    plans: dict[str, list[Cells]] = {}
+    first_lines: dict[tuple[str, str], int] = {}
+    for row in require_table(source, COLUMNS, options):
+        name, operation, machine = row.name("job"), row.name("operation"), row.name("machine")
+        job = jobs.setdefault(name, {"id": name, "operations": {}})
+        first_lines.setdefault((name, operation), row.line)
+        if (time := row.number("time")) < 0:
+            raise row.error(f"time must not be negative, but is {time}")
+        _agree(job["operations"].setdefault(operation, {}), machine, time, row, "the time on this machine")
+        if row.text("release"):
+            _agree(job, "release", row.number("release"), row, f"the release of job {name}")
+        if row.text("available"):
+            _agree(
+                available,
+                machine,
+                row.number("available"),
+                row,
+                f"the time from which {machine} is available",
+            )
+        if row.text("plans"):
+            plans.setdefault(name, []).append(row)
+    lines = LineMap()
+    for number, (name, job) in enumerate(jobs.items()):
+        operations = job["operations"]
+        for step, operation in enumerate(operations):
+            lines["jobs", number, "operations", step] = first_lines[name, operation]
+        lines["jobs", number] = lines["jobs", number, "operations", 0]
+        texts = {plan.strip(): row for row in plans.get(name, []) for plan in row.text("plans").split("|")}
+        job["plans"] = [row.names("plans", operations, text) for text, row in texts.items()]
+        job["operations"] = [{"id": operation, "times": times} for operation, times in operations.items()]
+    return Draft({"jobs": list(jobs.values()), "available": available}, lines)
+
+
+ENTRY = Entry(
+    JobShop,
+    "keddari-3x3.json",
+    generate,
+    COLUMNS,
+    read_table,
+    frozenset({"jobs", "job"}),
+    read_text=read_text,
+)

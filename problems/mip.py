@@ -1,0 +1,70 @@
+"""A Pyomo model loaded into HiGHS.
+
+Pyomo's own interfaces show no solution before the end, so the model goes across as an LP file, and HiGHS's
+callbacks write into the variables.
+"""
+
+import math
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import highspy
+
+LIMITS = (highspy.HighsModelStatus.kSolutionLimit, highspy.HighsModelStatus.kTimeLimit)
+
+
+class LoadedModel:
+    """The variables' values are the warm start, and afterwards the best solution."""
+
+    def __init__(self, model: Any) -> None:
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, mip_rel_gap=0.0, mip_abs_gap=1e-7, mip_feasibility_tolerance=1e-7)
+        with tempfile.TemporaryDirectory() as folder:
+            path, symbols = model.write(str(Path(folder, "model.lp")))
+            self._highs.readModel(path)
+        variables = model.solutions.symbol_map[symbols].bySymbol
+        self._columns = [variables.get(name) for name in self._highs.getLp().col_names_]
+        start = highspy.HighsSolution()
+        # Pyomo writes a constant as a column that is fixed at 1.
+        start.col_value = [1 if column is None else column.value or 0 for column in self._columns]
+        self._highs.setSolution(start)
+
+    def _set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if value is not None:
+                self._highs.setOptionValue(name, value)
+
+    def _load(self, values: Sequence[float]) -> None:
+        for column, value in zip(self._columns, values, strict=True):
+            if column is not None:
+                column.set_value(
+                    float(value) if column.is_continuous() else round(value), skip_validation=True
+                )
+
+    def watch(self, on_solution: Callable[[], None], on_progress: Callable[[float, int], None]) -> None:
+        def improved(event: Any) -> None:
+            self._load(event.data_out.mip_solution)
+            on_solution()
+
+        self._highs.cbMipImprovingSolution += improved
+        self._highs.cbMipInterrupt += lambda event: on_progress(
+            event.data_out.mip_dual_bound, event.data_out.mip_node_count
+        )
+
+    def solve(self, most_nodes: int | None = None, seconds: float | None = None) -> bool:
+        """Says whether the solution is optimal."""
+        self._set(mip_max_nodes=most_nodes and min(most_nodes, 2**31 - 1), time_limit=seconds)
+        self._highs.run()
+        info, status = self._highs.getInfo(), self._highs.getModelStatus()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            self._load(self._highs.getSolution().col_value)
+        is_optimal = bool(status == highspy.HighsModelStatus.kOptimal)
+        self.value, self.nodes, self.hit_limit = (
+            info.objective_function_value,
+            max(0, info.mip_node_count),
+            status in LIMITS,
+        )
+        self.bound = self.value if is_optimal else info.mip_dual_bound if self.hit_limit else -math.inf
+        return is_optimal
