@@ -57,6 +57,8 @@ class Result:
     instance_hash: str = ""
     hardware: str = ""
     config: dict[str, Any] = field(default_factory=dict, repr=False)
+    asked: dict[str, Any] = field(default_factory=dict, repr=False)  # the config before defaults filled it
+    data: dict[str, Any] = field(default_factory=dict, repr=False)  # what a follow-up problem needs
     solution: list[Row] = field(repr=False)
     history: list[dict[str, Any]] = field(default_factory=list, repr=False)  # a row for each new best
 

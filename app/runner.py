@@ -143,6 +143,8 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
     output = request.output or request.resume
     with contextlib.closing(open_device(request.backend)) as device, interrupt.listening():
         session = Session(request.instance, device, watch=watch, interrupt=interrupt)
+        asked = _config(request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}])
+        asked = snapshot.run["asked"] | {"stop": asked["stop"]} if snapshot else asked
         request = _continued(request, snapshot, session) if snapshot else request
         stages = [
             stage.model_copy(update={"algorithm": stage.algorithm.resolve(session)})
@@ -158,20 +160,20 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
                 is_own = request.resume is not None and output.resolve() == request.resume.resolve()
                 stack.enter_context(folder.claimed(output, is_own, request.overwrite))
                 folder.write_config(output, _config(request, identity["stages"]))
-                session.checkpoints = checkpoint.Checkpoints(output, request.checkpoint_seconds, identity)
+                session.checkpoints = checkpoint.Checkpoints(output, request.checkpoint_seconds, identity | {"asked": asked})
             ledger = run_stages(session, stages, request.stop, seed, request.initial, snapshot)
-        result = _result(request, session, ledger, identity)
+        result = _result(request, session, ledger, identity, asked)
         if output:
             folder.write_result(output, request.instance, result)
     return result
 
 
-def _result(request: Request, session: Session, ledger: Ledger, identity: dict[str, Any]) -> Result:
+def _result(request: Request, session: Session, ledger: Ledger, identity: dict[str, Any], asked: dict[str, Any]) -> Result:
     assert ledger.solution is not None
     settled = [report["settings"] for report in ledger.reports]
     stages = [
-        asked | used
-        for asked, used in zip(identity["stages"], settled + [{}] * len(identity["stages"]), strict=False)
+        stage | used
+        for stage, used in zip(identity["stages"], settled + [{}] * len(identity["stages"]), strict=False)
     ]
     return Result(
         problem=request.instance.problem,
@@ -193,6 +195,8 @@ def _result(request: Request, session: Session, ledger: Ledger, identity: dict[s
         instance_hash=identity["instance_hash"],
         hardware=session.device.description,
         config=_config(request, stages),
+        asked=asked,
+        data=request.instance.data_to_keep(),
         solution=ledger.solution,
         history=session.history,
     )

@@ -61,7 +61,7 @@ class Ledger:
         verdict = session.instance.check(solution)
         if not verdict.feasible:
             raise InputError(f"the initial solution is infeasible: {listed(verdict.violations, 5)}")
-        self.solution = [row.model_dump(mode="json") for row in session.instance.parse_rows(solution)]
+        self.solution = session.instance.tidy(solution)
         self.objective = verdict.objective
         session.report("initial", 0, 0, self.objective, None)
 

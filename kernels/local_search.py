@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from popsearch.kernels.arrays import Ints, Work
-from popsearch.kernels.cost import Cost, better, read_cost, write_cost
+from popsearch.kernels.arrays import Floats, Ints, Work
+from popsearch.kernels.cost import HUGE, Cost, better, difference, read_cost, write_cost
 from popsearch.kernels.moves import Moves
 from popsearch.kernels.pace import Slice
 from popsearch.kernels.population import Genome, Population
@@ -64,3 +64,41 @@ class Descent(NamedTuple):
     def report(self, genome: Genome, work: Slope) -> Cost:
         self.moves.store(genome, work.moves)
         return read_cost(work.cost)
+
+
+class Melt(NamedTuple):
+    moves: Work
+    cost: Ints
+    best: Genome
+    best_cost: Ints
+
+
+class Quench(NamedTuple):
+    """A short annealing, from the temperatures `hot`, one for each level of cost, to 1 / `fall` of them."""
+
+    moves: Moves
+    hot: Floats
+    fall: int
+
+    def begin(self, genome: Genome, work: Melt, rng: Random) -> None:
+        cost = self.moves.load(genome, work.moves)
+        write_cost(work.cost, cost)
+        write_cost(work.best_cost, cost)
+        self.moves.store(work.best, work.moves)
+
+    def step(self, work: Melt, rng: Random, step: int, steps: int) -> bool:
+        cost = read_cost(work.cost)
+        tolerance = rng.exponential() * steps / (steps + self.fall * step)
+        new, _ = self.moves.propose(work.moves, rng, cost[0] + int(tolerance * self.hot[0]))
+        level, rise = difference(new, cost)
+        if new[0] < HUGE and rise <= tolerance * self.hot[level]:
+            self.moves.accept(work.moves)
+            write_cost(work.cost, new)
+            if better(new, read_cost(work.best_cost)):
+                write_cost(work.best_cost, new)
+                self.moves.store(work.best, work.moves)
+        return True
+
+    def report(self, genome: Genome, work: Melt) -> Cost:
+        genome.take(work.best)
+        return read_cost(work.best_cost)

@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from popsearch.problems.entry import Draft, Entry
+from popsearch.problems.entry import Draft, Entry, Options
 from popsearch.problems.errors import InputError, suggestion
 from popsearch.problems.files import documents, sheets
 from popsearch.problems.files.atomic import write_text
@@ -18,7 +18,7 @@ from popsearch.problems.instance import Instance
 
 FORMAT = 1
 # In the order in which they may claim a file: the more telling signs come first.
-PROBLEMS = ("jobshop",)
+PROBLEMS = ("rebalancing", "disassembly", "balancing", "jobshop")
 READER_OPTIONS = ("encoding", "decimal", "sheet", "index", "machines")
 
 
@@ -34,13 +34,13 @@ def _entries() -> Iterator[Entry]:
 
 
 def read(path: str | os.PathLike[str], problem: str | None = None, **options: Any) -> Instance:
-    options = {key: value for key, value in options.items() if value is not None}
-    source = Source(Path(path), options.get("encoding"))
+    path, options = Path(path), {key: value for key, value in options.items() if value is not None}
+    source = Source(path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding"))
     chosen = entry(problem) if problem else None
     if source.suffix in {".xls", ".ods"}:
         raise source.error(None, "save this workbook as .xlsx or CSV")
     if source.suffix not in sheets.SUFFIXES and documents.is_document(source):
-        chosen, draft = _read_document(source, chosen)
+        chosen, draft = _read_document(source, chosen, options)
         usable = ["encoding"]
     elif (tabled := _table_problem(source, chosen)) is not None:
         chosen, draft = tabled, tabled.read_table(source, options)
@@ -63,10 +63,16 @@ def read(path: str | os.PathLike[str], problem: str | None = None, **options: An
     return source.build(chosen.instance, values, draft.locate)
 
 
-def _read_document(source: Source, chosen: Entry | None) -> tuple[Entry, Draft]:
+def _read_document(source: Source, chosen: Entry | None, options: Options) -> tuple[Entry, Draft]:
     values, locate = documents.load(source), partial(documents.locate, source)
     if "solution" in values and "objective" in values:
-        raise source.error(None, "this is a result, not an instance; to start from it, use initial=")
+        chosen = chosen or (entry("rebalancing") if "delay" in options else None)
+        if not (chosen and chosen.from_result):
+            raise source.error(None, "this is a result, not an instance; to start from it, use initial=")
+        try:
+            return chosen, Draft(chosen.from_result(values, options), lambda place: None)
+        except InputError as error:
+            raise source.error(None, str(error)) from None
     version, named = values.pop("format", FORMAT), values.pop("problem", None)
     if str(version) != str(FORMAT):
         raise source.error(locate(("format",)), f"format {version} is unknown to this release of popsearch")

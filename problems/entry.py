@@ -36,4 +36,6 @@ class Entry:
     read_text: Callable[[Source, Options], Draft] | None = None
     # The options under `problem.` that change the instance, and how they do.
     options: tuple[str, ...] = ()
+    # States this problem from the result of another.
+    from_result: Callable[[dict[str, Any], Options], dict[str, Any]] | None = None
     adjust: Callable[[dict[str, Any], Options], dict[str, Any]] = override

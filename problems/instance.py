@@ -64,6 +64,10 @@ class Instance(Record):
         """What a planner wants to know beyond the objective."""
         return []
 
+    def data_to_keep(self) -> dict[str, Any]:
+        """What a result must carry of this instance, for another problem to be stated from it."""
+        return {}
+
     def draw(self, solution: Sequence[Row], figure: "Figure") -> bool:
         """Draws the solution, and says whether there is anything to see."""
         return False
@@ -82,6 +86,13 @@ class Instance(Record):
             except InputError as error:
                 raise InputError(f"row {number + 1} of the solution: {error}", (number,)) from None
         return rows
+
+    def in_working_order(self, rows: Sequence[Any]) -> list[Any]:
+        return list(rows)
+
+    def tidy(self, solution: Iterable[Mapping[str, Any]]) -> list[Row]:
+        """Someone else's rows, as a result holds them."""
+        return [row.model_dump(mode="json") for row in self.in_working_order(self.parse_rows(solution))]
 
     def check(self, solution: Iterable[Mapping[str, Any]]) -> Verdict:
         objective, violations = self.judge(self.parse_rows(solution))

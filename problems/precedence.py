@@ -1,7 +1,7 @@
 """Precedence graphs over items numbered from 0."""
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,24 +22,30 @@ class Precedence:
         self.followers = _reverse(self.required)
         self.alternative_followers = _reverse(self.alternatives)
 
+    def waiting(self) -> list[int]:
+        """Twice each item's AND predecessors, plus one if it needs an OR predecessor."""
+        return [2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)]
+
+    def release(self, item: int, waiting: list[int]) -> Iterator[int]:
+        """Counts an item as done, and yields those that waited for it alone."""
+        for follower in self.followers[item]:
+            waiting[follower] -= 2
+            if not waiting[follower]:
+                yield follower
+        for follower in self.alternative_followers[item]:
+            if waiting[follower] & 1:
+                waiting[follower] -= 1
+                if not waiting[follower]:
+                    yield follower
+
     def order(self, priority: Callable[[int], Any] = int) -> list[int]:
         """Always takes the ready item of least priority. Leaves out items on or behind a cycle."""
-        waiting = [
-            2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)
-        ]
+        waiting, order = self.waiting(), []
         ready = sorted((priority(item), item) for item in range(self.size) if not waiting[item])
-        order = []
         while ready:
-            order.append(item := heapq.heappop(ready)[1])
-            for followers, is_required in (
-                (self.followers[item], True),
-                (self.alternative_followers[item], False),
-            ):
-                for follower in followers:
-                    relief = 2 if is_required else waiting[follower] & 1
-                    waiting[follower] -= relief
-                    if relief and not waiting[follower]:
-                        heapq.heappush(ready, (priority(follower), follower))
+            order.append(heapq.heappop(ready)[1])
+            for follower in self.release(order[-1], waiting):
+                heapq.heappush(ready, (priority(follower), follower))
         return order
 
     def refuse_cycles(self, names: Sequence[str], at: Place) -> None:

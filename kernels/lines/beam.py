@@ -1,0 +1,322 @@
+"""Beam-ACO (Blum): each ant is a beam search that fills the line station by station, from one of its ends.
+
+An ant first tries to beat the best line: one station fewer, or a shorter cycle. Then, if the problem has
+a second aim, it looks for the best line of the size reached. Beams widen from iteration to iteration. One
+that fails without having dropped anything has proved a bound.
+"""
+
+from typing import NamedTuple
+
+from popsearch.kernels.ants import FULL_TRAIL, Colony
+from popsearch.kernels.arrays import Grid, Ints, copy, fill, sort_by
+from popsearch.kernels.cost import HUGE
+from popsearch.kernels.lines.cutting import Obstacles
+from popsearch.kernels.lines.loads import (
+    BULK_LEFT,
+    HALVES,
+    HASH,
+    KEEP,
+    PACK,
+    PLACED,
+    SCORE,
+    UNIT,
+    WORK_LEFT,
+    Direction,
+    Job,
+    Partial,
+    Prices,
+    Shelf,
+    Stack,
+    list_loads,
+)
+from popsearch.kernels.population import Genome
+from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.survey import FLOOR
+from popsearch.kernels.team import lane, team_any, team_sync, width
+
+# The registers of an ant.
+(PHASE, AIM, BACKWARD, WIDTH, STATIONS, CYCLE, STRIDE, LOYALTY, STATION, LATER_ROOM, NODES, NEXT, EXHAUSTIVE, REACHED, PROVED, FOUND) = range(16)  # fmt: skip
+REGISTERS = 16
+START, EXPAND, GROW, DONE = range(4)
+BATCH = 32
+
+
+class Beam(NamedTuple):
+    registers: Ints
+    prices: Prices
+    # Two generations of partial lines, in alternate rows.
+    states: Grid
+    totals: Grid
+    shelves: Shelf  # with one more dimension: a shelf for each partial line
+    stacks: Stack  # likewise: one for each lane
+    keys: Ints
+    picks: Ints
+    spare: Ints
+    seen: Ints
+    result: Genome
+
+
+class Style(NamedTuple):
+    """The most that an ant may add to a task's gain, in 1024ths of its time, for each of these."""
+
+    size: int
+    tail: int
+    chance: int
+    trail: int
+
+
+class LineBeam(NamedTuple):
+    forward: Direction
+    backward: Direction
+    both_ways: bool
+    time: Ints
+    obstacles: Obstacles
+    cycle: int  # fixed, or 0 if it is minimised
+    stations: int  # likewise
+    enough: int  # a first cost that needs no beating: the lower bound, or the takt time
+    second_aim: int  # PACK if there is none
+    can_prove: bool
+    names_stations: bool  # whether a genome's choices are stations
+    style: Style
+    first_width: int
+    budget: int
+    columns: int
+
+    def begin(self, ant: int, colony: Colony, work: Beam, rng: Random) -> None:
+        if lane() == 0:
+            registers, doublings = work.registers, min(colony.iteration, 60) // 2
+            wanted = (self.first_width << doublings) * (2 + colony.iteration % 2) // 2
+            registers[WIDTH] = min(wanted, len(work.shelves.key))
+            registers[BACKWARD] = self.both_ways and (ant + colony.iteration) % 2 == 1
+            registers[REACHED] = min(colony.standings.summary[0], len(self.time) + 1 if self.cycle else HUGE)
+            registers[PROVED] = colony.standings.summary[FLOOR]
+            registers[STRIDE], registers[FOUND], registers[AIM] = 1, 0, PACK
+            self.plan_pass(registers, True)
+        team_sync()
+
+    def plan_pass(self, registers: Ints, may_pack: bool) -> None:
+        least = max(self.enough, registers[PROVED])
+        goal = registers[REACHED]
+        registers[PHASE] = START
+        if may_pack and goal > least:
+            goal = max(least, goal - registers[STRIDE])
+        elif registers[AIM] == PACK and self.second_aim != PACK:
+            registers[AIM] = self.second_aim
+            registers[WIDTH] = (registers[WIDTH] + 3) // 4 if goal > least else registers[WIDTH]
+            goal = goal if self.cycle else max(goal, self.enough)
+        else:
+            registers[PHASE] = DONE
+        registers[STATIONS] = self.stations if self.stations else goal
+        registers[CYCLE] = self.cycle if self.cycle else goal
+
+    def step(self, ant: int, colony: Colony, work: Beam, rng: Random) -> bool:
+        registers = work.registers
+        phase, salt = registers[PHASE], rng.bits()
+        direction = self.backward if registers[BACKWARD] else self.forward
+        first, stop = registers[NEXT], min(registers[NEXT] + BATCH, registers[NODES])
+        team_sync()
+        dropped = False
+        if phase == EXPAND:
+            for node in range(first + lane(), stop, width()):
+                dropped |= not self.expand(direction, work, node)
+        elif phase == GROW:
+            for node in range(first, stop):
+                self.grow(direction, work, node)
+        dropped = team_any(dropped)
+        team_sync()
+        if lane() == 0:
+            registers[EXHAUSTIVE] &= not dropped
+            registers[NEXT] = stop
+            if phase == START:
+                self.start(direction, colony, work, salt)
+            elif phase == EXPAND and stop == registers[NODES]:
+                self.select(work)
+            elif phase == GROW and stop == registers[NODES]:
+                self.close_station(direction, work)
+        team_sync()
+        return registers[PHASE] != DONE
+
+    def set_prices(self, direction: Direction, colony: Colony, work: Beam, salt: int) -> None:
+        registers, prices, style = work.registers, work.prices, self.style
+        cycle, size, longest_tail = max(1, registers[CYCLE]), len(self.time), 1
+        for task in range(size):
+            longest_tail = max(longest_tail, direction.tail[task])
+        # Each pass draws its own weights, over a range of sixteen to one.
+        by_size, by_tail = style.size * spread(salt, 0) >> 10, style.tail * spread(salt, 1) >> 10
+        for task in range(size):
+            time = self.time[task]
+            share, urgency = int(time / cycle * UNIT), int(direction.tail[task] / longest_tail * 1024)
+            lead = self.lead(colony, task) * (-1 if registers[BACKWARD] else 1)
+            bonus = by_size * (share >> 14) + by_tail * urgency + style.trail * lead
+            bonus += style.chance * (noise(salt, 3 + task) >> 21)
+            prices.gain[task] = (share if registers[AIM] == PACK else 0) + (share * bonus >> 20)
+            needed = (direction.tail[task] + cycle - 1) // cycle
+            prices.deadline[task] = min(direction.latest[task], registers[STATIONS] + 1 - max(1, needed))
+            prices.bulk[task] = bulk(time, cycle)
+            prices.ranked[task] = task
+            work.keys[task] = -(share + (share * bonus >> 20))
+            if registers[AIM] == KEEP:
+                prices.gain[task] += share
+                work.keys[task] += direction.home[task] << 32
+        sort_by(work.keys, prices.ranked, work.spare, size)
+        for rank in range(size):
+            prices.rank[prices.ranked[rank]] = rank
+        registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
+
+    def lead(self, colony: Colony, task: int) -> int:
+        """How early the trail wants a task, from -512 to 512."""
+        total = moment = 0
+        for column in range(self.columns):
+            total += colony.trail[task, column]
+            moment += colony.trail[task, column] * (self.columns - 1 - 2 * column)
+        return 512 * moment // (max(total, FULL_TRAIL) * self.columns)
+
+    def start(self, direction: Direction, colony: Colony, work: Beam, salt: int) -> None:
+        registers = work.registers
+        self.set_prices(direction, colony, work, salt)
+        state, totals = work.states[0], work.totals[0]
+        fill(totals, 0)
+        for task in range(len(state)):
+            state[task] = direction.before.first[2 * task + 1] - direction.before.first[2 * task]
+            totals[WORK_LEFT] += self.time[task]
+            totals[BULK_LEFT] += work.prices.bulk[task]
+        registers[LATER_ROOM] = registers[STATIONS] * registers[CYCLE]
+        for station in range(len(direction.preload)):
+            registers[LATER_ROOM] -= direction.preload[station]
+        registers[STATION], registers[NODES], registers[EXHAUSTIVE] = 0, 1, self.can_prove
+        self.open_station(direction, registers)
+
+    def room(self, direction: Direction, registers: Ints) -> int:
+        return registers[CYCLE] - (direction.preload[registers[STATION] - 1] if len(direction.preload) else 0)
+
+    def open_station(self, direction: Direction, registers: Ints) -> None:
+        registers[STATION] += 1
+        registers[LATER_ROOM] -= self.room(direction, registers)
+        registers[PHASE], registers[NEXT] = EXPAND, 0
+
+    def expand(self, direction: Direction, work: Beam, node: int) -> bool:
+        registers, shelves, stacks = work.registers, work.shelves, work.stacks
+        station, row = registers[STATION], 2 * node + (registers[STATION] - 1) % 2
+        job = Job(
+            direction, self.time, self.obstacles, work.prices, registers[AIM], station, registers[STATIONS] - station,
+            max(1, registers[CYCLE]), self.room(direction, registers), registers[LATER_ROOM], registers[LOYALTY],
+            # Where the beam is not full, each of its lines may search the longer.
+            self.budget * min(64, registers[WIDTH] // registers[NODES]),
+        )  # fmt: skip
+        stack = Stack(stacks.candidates[lane()], stacks.chosen[lane()], stacks.taken[lane()])
+        shelf = Shelf(shelves.key[node], shelves.gain[node], shelves.signature[node], shelves.size[node], shelves.tasks[node])
+        return list_loads(job, Partial(work.states[row], work.totals[row]), stack, shelf)
+
+    def select(self, work: Beam) -> None:
+        """Picks the best loads that lead to different sets of assigned tasks."""
+        registers, shelves = work.registers, work.shelves
+        places, count = shelves.key.shape[1], 0
+        for node in range(registers[NODES]):
+            for place in range(places):
+                if shelves.key[node, place] > -HUGE:
+                    work.picks[count], work.keys[node * places + place] = node * places + place, -shelves.key[node, place]
+                    count += 1
+        sort_by(work.keys, work.picks, work.spare, count)
+        buckets, kept = 2 * min(count, registers[WIDTH]) + 1, 0
+        for bucket in range(buckets):
+            work.seen[bucket] = -1
+        for k in range(count):
+            signature = shelves.signature[work.picks[k] // places, work.picks[k] % places]
+            bucket = signature % buckets
+            while work.seen[bucket] >= 0 and work.seen[bucket] != signature:
+                bucket = (bucket + 1) % buckets
+            if work.seen[bucket] < 0:
+                if kept == registers[WIDTH]:
+                    registers[EXHAUSTIVE] = 0
+                    break
+                work.seen[bucket], work.picks[kept] = signature, work.picks[k]
+                kept += 1
+        registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
+        if kept == 0:
+            self.give_up(registers)
+
+    def give_up(self, registers: Ints) -> None:
+        if registers[AIM] == PACK and registers[EXHAUSTIVE]:
+            registers[PROVED] = 1 + (registers[STATIONS] if self.cycle else registers[CYCLE])
+        was_bold = registers[AIM] == PACK and registers[STRIDE] > 1
+        registers[STRIDE] = max(1, registers[STRIDE] // 4)
+        self.plan_pass(registers, was_bold)
+
+    def grow(self, direction: Direction, work: Beam, node: int) -> None:
+        """Makes a partial line of the next generation from its parent and its load."""
+        shelves, station = work.shelves, work.registers[STATION]
+        parent, place = divmod(work.picks[node], shelves.key.shape[1])
+        old, new = 2 * parent + (station - 1) % 2, 2 * node + station % 2
+        source, state, totals = work.states[old], work.states[new], work.totals[new]
+        for task in range(lane(), len(state), width()):
+            state[task] = source[task]
+        team_sync()
+        if lane() == 0:
+            copy(work.totals[old], totals)
+            totals[SCORE] += shelves.gain[parent, place]
+            totals[HASH] = shelves.signature[parent, place]
+            totals[PLACED] += shelves.size[parent, place]
+            load = shelves.tasks[parent][place]
+            for k in range(shelves.size[parent, place]):
+                state[load[k]] = -1 - (station * len(load) + k)
+                totals[WORK_LEFT] -= self.time[load[k]]
+                totals[BULK_LEFT] -= work.prices.bulk[load[k]]
+                for link in direction.after.required(load[k]):
+                    state[direction.after.items[link]] -= 1
+
+    def close_station(self, direction: Direction, work: Beam) -> None:
+        registers = work.registers
+        row, is_last = registers[STATION] % 2, registers[STATION] == registers[STATIONS]
+        if work.totals[row, PLACED] == len(self.time) and (is_last or registers[AIM] != KEEP):
+            self.write_result(direction, work, work.states[row])
+            registers[STRIDE] *= 2
+            # A beam that needs no more stations than it used cannot do better by trying again.
+            self.plan_pass(registers, registers[AIM] == PACK and self.cycle == 0)
+        elif is_last:
+            registers[EXHAUSTIVE] = 0
+            self.give_up(registers)
+        else:
+            self.open_station(direction, registers)
+
+    def write_result(self, direction: Direction, work: Beam, state: Ints) -> None:
+        registers, order, size = work.registers, work.result.order, len(state)
+        depth = work.stacks.chosen.shape[1]
+        for task in range(size):
+            order[task], work.keys[task] = task, state[task] if registers[BACKWARD] else -state[task]
+        sort_by(work.keys, order, work.spare, size)
+        greatest = load = previous = 0
+        for k in range(size):
+            station = (-1 - state[order[k]]) // depth
+            if station != previous:
+                load, previous = direction.preload[station - 1] if len(direction.preload) else 0, station
+            load += self.time[order[k]]
+            greatest = max(greatest, load)
+            station = registers[STATIONS] + 1 - station if registers[BACKWARD] else station
+            work.result.choice[k] = station - self.forward.earliest[order[k]] if self.names_stations else 0
+        registers[FOUND], registers[REACHED] = 1, registers[STATION] if self.cycle else greatest
+
+    def finish(self, colony: Colony, genome: Genome, work: Beam) -> int:
+        if lane() == 0:
+            if work.registers[FOUND]:
+                genome.take(work.result)
+            else:
+                genome.take(colony.standings.best)
+        return work.registers[PROVED]
+
+    def mark(self, genome: Genome, columns: Ints) -> None:
+        for k in range(len(genome.order)):
+            columns[genome.order[k]] = k * self.columns // len(genome.order)
+
+
+def spread(salt: int, number: int) -> int:
+    """A random number from 64 to 1024, about even on a logarithmic scale."""
+    drawn = noise(salt, number)
+    return (64 + (drawn & 63)) << (drawn >> 6 & 3)
+
+
+def bulk(time: int, cycle: int) -> int:
+    """A task's weight in the bounds by halves and by thirds of the cycle time."""
+    halves = 2 if 2 * time > cycle else 1 if 2 * time == cycle else 0
+    thirds = 3 * time
+    sixths = 6 if thirds > 2 * cycle else 4 if thirds == 2 * cycle else 3 if thirds > cycle else 2 if thirds == cycle else 0
+    return halves << HALVES | sixths

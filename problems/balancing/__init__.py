@@ -1,0 +1,1 @@
+"""Simple assembly line balancing."""

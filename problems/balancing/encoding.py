@@ -1,0 +1,74 @@
+"""Line balancing for the engine: an order of tasks, cut greedily into stations."""
+
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, SupportsFloat
+
+import numpy as np
+
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.lines.cutting import Cutter
+from popsearch.kernels.population import Genome
+from popsearch.problems.balancing.instance import Balancing
+from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of
+from popsearch.problems.lines.beam import BeamPlan
+from popsearch.problems.lines.bounds import Workload
+from popsearch.problems.lines.rules import fill_stations, priorities
+
+
+class BalancingEncoding(Encoding):
+    default_algorithm = "aco"
+
+    def __init__(self, line: Balancing) -> None:
+        self.line = line
+        self.workload = Workload([line.scale.up(task.time) for task in line.tasks], line.precedence)
+        self.stations = min(line.stations or 0, len(line.tasks))
+        self.cycle = self.workload.least_cycle(self.stations) if self.stations else line.scale.up(line.cycle_time or 0)
+        self.bound = self.cycle if self.stations else self.workload.fewest_stations(self.cycle)
+        self.space = line.precedence.space()
+        self._longest = int(self.workload.times.max())
+        passes = self._longest.bit_length() if self.stations else 1
+        self.evaluator = Part(Cutter(self.workload.times, self.cycle, self.stations, self._longest), effort=2 * self.size * passes)
+
+    def _cut(self, order: list[int], cycle: int) -> list[int]:
+        stations, load = [1], 0
+        for time in self.workload.times[order].tolist():
+            opens = load + time > cycle
+            stations.append(stations[-1] + opens)
+            load = time if opens else load + time
+        return stations[1:]
+
+    def solution(self, genome: Genome) -> list[Row]:
+        order, cycle = [task for task, _ in genes(genome)], self.cycle
+        if self.stations:
+            cycles = range(cycle, cycle + self._longest + 1)
+            cycle += bisect_left(cycles, True, key=lambda cycle: self._cut(order, cycle)[-1] <= self.stations)
+        return [{"task": self.line.tasks[task].id, "station": station} for task, station in zip(order, self._cut(order, cycle), strict=True)]
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        return genome_of(self.line.order_of(solution))
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        return {"cycle_time": self.line.scale.down(cost[0])} if self.stations else {"stations": cost[0]}
+
+    def cost_units(self) -> Cost:
+        return self.line.scale.up(1) if self.stations else 1, self.line.scale.up(1), 1, 1
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        return (max(self.bound, floor),)
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        rules = list(priorities(self.workload, self.cycle).values())[: 1 + 20_000 // self.size]
+        return [genome_of(fill_stations(self.workload, self.cycle, priority.tolist())) for priority in rules]
+
+    def builder(self) -> Part | None:
+        return self._beam
+
+    @cached_property
+    def _beam(self) -> Part | None:
+        cycle = 0 if self.stations else self.cycle
+        return BeamPlan(workload=self.workload, enough=self.bound, cycle=cycle, stations=self.stations).part()
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        return {"population": 2, "steps": 0} if algorithm == "aco" and self._beam else {}

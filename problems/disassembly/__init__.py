@@ -1,0 +1,1 @@
+"""Sequence-dependent disassembly line balancing, after Kalayci and Gupta."""

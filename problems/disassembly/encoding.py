@@ -1,0 +1,109 @@
+"""Disassembly for the engine: an order of tasks, cut into stations in the best way, or greedily as published."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from itertools import takewhile
+from typing import Any, SupportsFloat
+
+import numpy as np
+
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.lines.cutting import Cuts, Dismantler
+from popsearch.kernels.lines.loads import LEVEL
+from popsearch.kernels.mutation import Blend
+from popsearch.kernels.population import Genome
+from popsearch.problems.disassembly.instance import Disassembly
+from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.errors import InputError, listed
+from popsearch.problems.lines.beam import BeamPlan, obstacle_table
+from popsearch.problems.lines.bounds import Workload
+from popsearch.problems.lines.rules import fill_stations, priorities
+from popsearch.problems.numbers import Scale
+from popsearch.problems.parts import mutation_moves, quench
+import os
+def P(k, d): return type(d)(os.environ.get(k, d))
+
+
+class DisassemblyEncoding(Encoding):
+    default_algorithm = "aco"
+
+    def __init__(self, line: Disassembly, as_published: bool = False) -> None:
+        self.line, self._greedy, scale = line, as_published, line.scale
+        self.workload = Workload([scale.up(task.time) for task in line.tasks], line.precedence)
+        self.cycle = scale.up(line.cycle_time)
+        self.obstacles = [{line.numbers[other]: scale.up(extra) for other, extra in task.slowed_by.items() if extra} for task in line.tasks]
+        self.hazard = np.array([task.hazardous for task in line.tasks], np.int32)
+        self.demand = np.array([line.demand_scale.up(task.demand) for task in line.tasks], np.int64)
+        self.fewest_stations = self.workload.fewest_stations(self.cycle)
+        self.space = line.precedence.space()
+        tables = self.workload.times, self.hazard, self.demand, obstacle_table(self.obstacles)
+        scratch = Cuts(ints(self.size), longs(self.size + 1), ints(self.size + 1), longs(self.size + 1))
+        self.evaluator = Part(Dismantler(*tables, self.cycle, self._greedy), scratch, 12 * self.size)
+
+    def _elapsed(self, order: list[int]) -> list[int]:
+        place = {task: number for number, task in enumerate(order)}
+        extras = [sum(extra for other, extra in self.obstacles[task].items() if place[other] > place[task]) for task in order]
+        times = self.workload.times[order] + extras
+        if oversize := [self.line.tasks[task].id for task, time in zip(order, times, strict=True) if time > self.cycle]:
+            raise InputError(f"no order was found in which slowed_by leaves task {listed(oversize)} within the cycle time")
+        return [0, *np.cumsum(times).tolist()]
+
+    def solution(self, genome: Genome) -> list[Row]:
+        order = [task for task, _ in genes(genome)]
+        elapsed, first = self._elapsed(order), 0
+        best = [(0, 0, 0)]  # for each prefix: stations, balance, and where its last station starts
+        for end in range(1, len(elapsed)):
+            if elapsed[end] - elapsed[first] > self.cycle and self._greedy:
+                first = end - 1
+            while elapsed[end] - elapsed[first] > self.cycle:
+                first += 1
+            rivals = [first] if self._greedy else takewhile(lambda start: best[start][0] == best[first][0], range(first, end))  # noqa: B023
+            best.append(min((best[k][0] + 1, best[k][1] + (self.cycle - elapsed[end] + elapsed[k]) ** 2, k) for k in rivals))
+        stations, end = [0] * len(order), len(order)
+        while end:
+            station, _, start = best[end]
+            stations[start:end], end = [station] * (end - start), start
+        return [{"task": self.line.tasks[task].id, "station": station} for task, station in zip(order, stations, strict=True)]
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        return genome_of(self.line.order_of(solution))
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        balance, demand = Scale(2 * self.line.scale.places).down(cost[1]), self.line.demand_scale.down(cost[3])
+        return {"stations": cost[0], "balance": balance, "hazard": cost[2], "demand": demand}
+
+    def cost_units(self) -> Cost:
+        return 1, self.line.scale.up(1) ** 2, 1, self.line.demand_scale.up(1)
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        """Idle time shared evenly, and the heaviest hazards and demands first."""
+        stations = max(self.fewest_stations, floor)
+        most_work = self.workload.total + sum(sum(extras.values()) for extras in self.obstacles)
+        share, longer = divmod(max(0, stations * self.cycle - most_work), stations)
+        positions = np.arange(self.size, 0, -1)
+        balance = longer * (share + 1) ** 2 + (stations - longer) * share**2
+        return stations, balance, int(positions @ np.sort(self.hazard)), int(positions @ np.sort(self.demand))
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        rules = priorities(self.workload, self.cycle).values()
+        return [genome_of(fill_stations(self.workload, self.cycle, priority.tolist(), self.obstacles)) for priority in rules]
+
+    def moves(self) -> Part:
+        return mutation_moves(self, Part(Blend(inserts=1, swaps=1, choices=0)))
+
+    def local_search(self) -> Part:
+        typical_idle = max(1.0, self.cycle - self.workload.total / self.fewest_stations)
+        hot = [0, P("H1", 1.0) * typical_idle, P("H2", 1.0), P("H3", 1.0) * max(1.0, self.demand.std())]
+        return quench(self, self.moves(), hot, fall=P("FA", 10))
+
+    def builder(self) -> Part | None:
+        return self._beam
+
+    @cached_property
+    def _beam(self) -> Part | None:
+        return BeamPlan(workload=self.workload, enough=self.fewest_stations, cycle=self.cycle, second_aim=LEVEL, obstacles=self.obstacles).part()
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        if algorithm == "aco" and self._beam:
+            return {"population": 2, "steps": min(1000 * self.size, 2_000_000 // self.size)}
+        return {}

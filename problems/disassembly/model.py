@@ -1,0 +1,98 @@
+"""The exact model of a disassembly line: stations, and a linear order of all tasks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations, permutations
+from typing import Any, SupportsFloat
+
+from popsearch.problems.disassembly.encoding import DisassemblyEncoding
+from popsearch.problems.disassembly.instance import Disassembly
+from popsearch.problems.encoding import Row
+from popsearch.problems.exact_model import constrain
+from popsearch.problems.lines.model import StationModel, numbered_from_one
+
+
+class DisassemblyModel(StationModel):
+    """`slowed[task, obstacle, station]` says that the task is at the station, with the obstacle still in place."""
+
+    def __init__(self, line: Disassembly) -> None:
+        self.line, self.encoding = line, DisassemblyEncoding(line)
+        self.workload = self.encoding.workload
+
+    def size(self) -> int:
+        tasks, stations = self.workload.size, self.encoding.fewest_stations
+        return tasks**3 + (tasks * stations) ** 2 + 3 * stations * self.encoding.cycle
+
+    def build(self, start: Sequence[Row]) -> tuple[Any, list[Any]]:
+        import pyomo.environ as pyo
+
+        encoding, tasks = self.encoding, range(self.workload.size)
+        rows = encoding.solution(encoding.genome(start))
+        place = {self.line.numbers[row["task"]]: number for number, row in enumerate(rows)}
+        self.stations = range(rows[-1]["station"])
+        model = self.assign(self.windows_for(len(self.stations), encoding.cycle), [rows[place[task]]["station"] - 1 for task in tasks])
+        pairs = list(combinations(tasks, 2))
+        model.first = pyo.Var(pairs, within=pyo.Binary, initialize={(one, other): int(place[one] < place[other]) for one, other in pairs})
+        triples = [(task, other, station) for task, station in model.at for other in encoding.obstacles[task]]
+        model.slowed = pyo.Var(triples, bounds=(0, 1))
+        for task, other, station in triples:
+            model.slowed[task, other, station].value = model.at[task, station].value * (place[task] < place[other])
+        model.used = pyo.Var(self.stations, within=pyo.Binary, initialize=1)
+        idle = [pyo.value(self.idle(station)) for station in self.stations]
+        model.idle = pyo.Var(self.stations, within=pyo.NonNegativeIntegers, initialize=dict(enumerate(idle)))
+        model.square = pyo.Var(self.stations, within=pyo.NonNegativeReals, initialize={k: time**2 for k, time in enumerate(idle)})
+        for family in (self.ordering, self.slowing, self.idling):
+            constrain(model, family.__name__, family())
+        hazard, demand = (
+            sum(weight * self.position(task) for task, weight in enumerate(weights.tolist()) if weight)
+            for weights in (encoding.hazard, encoding.demand)
+        )
+        return model, [sum(model.used.values()), sum(model.square.values()), hazard, demand]
+
+    def before(self, one: int, other: int) -> Any:
+        return self.model.first[one, other] if one < other else 1 - self.model.first[other, one]
+
+    def position(self, task: int) -> Any:
+        return 1 + sum(self.before(other, task) for other in range(self.workload.size) if other != task)
+
+    def idle(self, station: int) -> Any:
+        obstacles = self.encoding.obstacles
+        extras = (extra * self.model.slowed[task, other, station] for task in self.guests[station] for other, extra in obstacles[task].items())
+        return self.encoding.cycle * self.model.used[station] - self.load(station) - sum(extras)
+
+    def ordering(self) -> Iterator[Any]:
+        graph, tasks = self.workload.precedence, range(self.workload.size)
+        for task in tasks:
+            yield from (self.before(other, task) == 1 for other in graph.required[task])
+            if graph.alternatives[task]:
+                yield sum(self.before(other, task) for other in graph.alternatives[task] if other != task) >= 1
+        for one, two, three in combinations(tasks, 3):
+            circuit = self.before(one, two) + self.before(two, three) + self.before(three, one)
+            yield from (circuit >= 1, circuit <= 2)
+        for one, other in permutations(tasks, 2):
+            overlap = (station for station in self.windows[other] if station < self.windows[one][-1])
+            yield from (self.by(other, station) - self.by(one, station) <= 1 - self.before(one, other) for station in overlap)
+
+    def slowing(self) -> Iterator[Any]:
+        """From above too, or the model would pad a station to improve the balance."""
+        for (task, other, station), slowed in self.model.slowed.items():
+            here, early = self.model.at[task, station], self.before(task, other)
+            yield from (slowed >= here + early - 1, slowed <= here, slowed <= early)
+
+    def idling(self) -> Iterator[Any]:
+        model = self.model
+        for station in self.stations:
+            yield model.idle[station] == self.idle(station)
+            yield model.used[station] <= (model.used[station - 1] if station else 1)
+            yield from (model.at[task, station] <= model.used[station] for task in self.guests[station])
+            # The chords of the parabola between whole numbers, which are exact at those.
+            yield from (model.square[station] >= (2 * k + 1) * model.idle[station] - k * (k + 1) for k in range(self.encoding.cycle))
+
+    def solution(self, model: Any) -> list[Row]:
+        import pyomo.environ as pyo
+
+        order = sorted(range(self.workload.size), key=lambda task: pyo.value(self.position(task)))
+        return numbered_from_one(list(self.line.numbers), order, self.stations_of(model))
+
+    def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
+        stations, balance, hazard, demand = map(int, [*values, 0, 0, 0][:4])
+        return dict(list(self.encoding.objective((stations, balance, hazard, demand)).items())[: len(values)])

@@ -1,0 +1,1 @@
+"""What balancing, rebalancing and disassembly share: tasks, precedence and stations."""

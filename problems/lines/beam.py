@@ -1,0 +1,125 @@
+"""Sets up the beam search for a line."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from popsearch.kernels.lines import beam, loads
+from popsearch.kernels.lines.cutting import Obstacles
+from popsearch.problems import limits
+from popsearch.problems.encoding import Part, blank_genome, ints, longs
+from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
+from popsearch.problems.precedence import offsets
+import os
+def P(k, d): return type(d)(os.environ.get(k, d))
+
+BYTES_FOR_AN_ANT = 48 * 2**20
+MOST_WIDTH = 16384
+MOST_FOR_DOMINANCE = 2000
+TRAIL_COLUMNS = 8
+
+
+def obstacle_table(obstacles: Sequence[Mapping[int, int]]) -> Obstacles:
+    return Obstacles(
+        offsets([len(extras) for extras in obstacles]),
+        np.array([other for extras in obstacles for other in extras], np.int32),
+        np.array([extra for extras in obstacles for extra in extras.values()], np.int64),
+    )
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Where tasks may go and where they are now, and what stations hold already. Stations count from 0."""
+
+    earliest: Any
+    latest: Any
+    home: Any
+    preload: Any
+
+    def mirrored(self) -> "Windows":
+        last = len(self.preload) - 1
+        return Windows(last - self.latest, last - self.earliest, last - self.home, self.preload[::-1].copy())
+
+    @property
+    def are_open(self) -> bool:
+        return bool(np.all(self.earliest == 0) and np.all(self.latest == len(self.preload) - 1))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BeamPlan:
+    workload: Workload
+    enough: int
+    cycle: int = 0
+    stations: int = 0
+    second_aim: int = loads.PACK
+    windows: Windows | None = None
+    obstacles: Sequence[Mapping[int, int]] = ()
+    both_ways: bool = True
+    most_width: int = MOST_WIDTH
+    shelf: int = field(default_factory=lambda: P("K", 8))  # the loads kept for each partial line
+    style: beam.Style = field(default_factory=lambda: beam.Style(P("SS", 100), P("ST", 100), P("SC", 2), P("SP", 0)))
+
+    def part(self) -> Part | None:
+        """None where the line is too long for a beam."""
+        workload, size = self.workload, self.workload.size
+        widest_cycle = self.cycle or self.enough + 2 * int(workload.times.max()) + self._preload()
+        depth = max(1, int(np.searchsorted(np.cumsum(np.sort(workload.times)), widest_cycle, side="right")))
+        depth = size if self.windows else depth
+        if size > MOST_FOR_CLOSURE or (max(size, self.stations) + 2) * depth >= 2**31:
+            return None
+        is_simple = not (any(self.obstacles) or any(workload.precedence.alternatives))
+        both_ways = self.both_ways and is_simple
+        forward = self._direction(workload, self.windows, is_simple)
+        backward = self._direction(workload.mirror, self.windows and self.windows.mirrored(), True) if both_ways else forward
+        width = max(1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100)))
+        if size < 20:  # a beam never holds more than every set of tasks
+            width = min(width, 2**size)
+        kernel = beam.LineBeam(
+            forward, backward, both_ways, workload.times, obstacle_table(self.obstacles or [{}] * size),
+            self.cycle, self.stations, self.enough, self.second_aim, is_simple, self.windows is not None, self.style,
+            first_width=P("W", 2), budget=P("BU", 2000), columns=TRAIL_COLUMNS,
+        )  # fmt: skip
+        return Part(kernel, self._scratch(width, depth), team=True, columns=TRAIL_COLUMNS)
+
+    def _preload(self) -> int:
+        return int(self.windows.preload.max()) if self.windows else 0
+
+    def _direction(self, workload: Workload, windows: Windows | None, is_simple: bool) -> loads.Direction:
+        space, size = workload.precedence.space(), workload.size
+        may_swap = is_simple and 1 < size <= MOST_FOR_DOMINANCE and (windows is None or windows.are_open)
+        dominators = _dominators(workload) if may_swap else np.zeros((1, 1), np.uint64)
+        windows = windows or Windows(ints(size), ints(size) + limits.ITEMS, ints(size), longs(0))
+        from_one = ((np.asarray(stations) + 1).astype(np.int32) for stations in (windows.earliest, windows.latest, windows.home))
+        return loads.Direction(space.before, space.after, workload.tails, dominators, *from_one, windows.preload)
+
+    def _scratch(self, width: int, depth: int) -> beam.Beam:
+        size, shelf = self.workload.size, self.shelf
+        entries = max(size, width * shelf)
+        return beam.Beam(
+            registers=longs(beam.REGISTERS),
+            prices=loads.Prices(longs(size), ints(size), ints(size), ints(size), longs(size)),
+            states=ints(2 * width, size),
+            totals=longs(2 * width, loads.HASH + 1),
+            shelves=loads.Shelf(*(longs(width, shelf) for _ in range(3)), ints(width, shelf), ints(width, shelf, depth)),
+            stacks=loads.Stack(ints(beam.BATCH, size), ints(beam.BATCH, depth), longs(beam.BATCH, depth)),
+            keys=longs(entries),
+            picks=ints(entries),
+            spare=ints(entries),
+            seen=longs(2 * width + 1),
+            result=blank_genome(size),
+        )
+
+
+def _dominators(workload: Workload) -> Any:
+    """Task i may replace j if it is no shorter and all that follows j follows it too; ties go by number."""
+    after, times, numbers = workload.descendants, workload.times, np.arange(workload.size)
+    dominates = np.zeros((workload.size, 64 * after.shape[1]), bool)
+    counts = np.bitwise_count(after).sum(axis=1)
+    for task, followers in enumerate(workload.precedence.followers):
+        covers = (times > times[task]) | ((times == times[task]) & ((counts > counts[task]) | (numbers < task)))
+        for follower in followers:
+            covers &= (after[:, follower >> 6] >> np.uint64(follower & 63) & np.uint64(1)).astype(bool)
+        dominates[task, : workload.size] = covers
+    return np.packbits(dominates, axis=1, bitorder="little").view("<u8").astype(np.uint64)

@@ -1,0 +1,43 @@
+"""Station loads against the cycle time."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from popsearch.problems import charts
+from popsearch.problems.lines.instance import Line, Placement
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+PLAIN, MARKED = ("#9ecae1", "#6baed6"), "#fdae6b"
+
+
+def draw_loads(line: Line, solution: Sequence[Placement], figure: "Figure") -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    panels, (limit_name, limit) = line.charts(solution), line.limit(solution)
+    figure.set_size_inches(12 if solution[-1].station < 100 else 20, 1 + 3.5 * len(panels))
+    grid = figure.subplots(len(panels), squeeze=False, sharex=True, sharey=True)[:, 0]
+    highest = float(limit) or 1
+    for axes, (title, (rows, marked)) in zip(grid, panels.items(), strict=True):
+        times, stations = np.array(line.times(rows), float), np.array([row.station for row in rows])
+        loads: dict[int, float] = defaultdict(float)
+        bottoms = []
+        for station, time in zip(stations, times, strict=True):
+            bottoms.append(loads[station])
+            loads[station] += time
+        colours = [MARKED if mark else PLAIN[number % 2] for number, mark in enumerate(marked)]
+        charts.boxes(axes, stations - 0.42, stations + 0.42, bottoms, bottoms + times, facecolors=colours)
+        for row, bottom, time in zip(rows, bottoms, times, strict=True):
+            if len(rows) <= charts.MOST_LABELS and len(loads) <= 30 and time > 0.05 * float(limit):
+                axes.text(row.station, bottom + time / 2, charts.literal(row.task, 100 // len(loads) + 1), ha="center", va="center", fontsize=8)
+        axes.axhline(float(limit), color=charts.ALERT, linewidth=1)
+        axes.text(1.01, float(limit), f"{limit_name} {limit}", transform=axes.get_yaxis_transform(), color=charts.ALERT, va="center", fontsize=9)
+        axes.set_title(title, loc="right", fontsize=9)
+        highest = max(highest, *loads.values())
+        axes.set(ylabel="load", ylim=(0, 1.06 * highest), xlim=(0.4, max(solution[-1].station, *loads) + 0.6))
+    grid[-1].xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
+    grid[-1].set_xlabel("station")

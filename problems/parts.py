@@ -1,0 +1,21 @@
+"""Parts that any encoding can put together from others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from popsearch.kernels.cost import LEVELS
+from popsearch.kernels.local_search import Melt, Quench
+from popsearch.kernels.moves import MutationMoves, Trial
+from popsearch.problems.encoding import Encoding, Part, blank_genome, longs
+
+
+def mutation_moves(encoding: Encoding, mutation: Part) -> Part:
+    size, evaluator = encoding.size, encoding.evaluator
+    scratch = Trial(blank_genome(size), blank_genome(size), evaluator.scratch, mutation.scratch)
+    return Part(MutationMoves(encoding.space, evaluator.kernel, mutation.kernel), scratch, evaluator.effort + size + 100)
+
+
+def quench(encoding: Encoding, moves: Part, hot: Sequence[float], fall: int) -> Part:
+    scratch = Melt(moves.scratch, longs(LEVELS), blank_genome(encoding.size), longs(LEVELS))
+    return Part(Quench(moves.kernel, np.array(hot, float), fall), scratch, moves.effort)

@@ -1,0 +1,140 @@
+"""Rebalancing for the engine: each task that may move chooses a station."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.lines import assignment, beam, loads
+from popsearch.kernels.population import Genome
+from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.lines.beam import BeamPlan, Windows
+from popsearch.problems.lines.bounds import Workload
+from popsearch.problems.parts import quench
+from popsearch.problems.precedence import Precedence
+from popsearch.problems.rebalancing.instance import Rebalancing
+
+# The paper gives no sizes for its filtered beam: these are the loads kept for each line, and the lines kept.
+PUBLISHED_FILTER, PUBLISHED_WIDTH = 3, 4
+
+
+class RebalancingEncoding(Encoding):
+    """Stations count from 0 at the disturbed one."""
+
+    default_algorithm = "aco"
+
+    def __init__(self, line: Rebalancing, as_published: bool = False) -> None:
+        self.line, self._as_published = line, as_published
+        self.movable = [number for number, task in enumerate(line.tasks) if not line.stays(task)]
+        self.windows = self._windows()
+        self.workload = Workload([line.scale.up(line.time_of(line.tasks[task])) for task in self.movable], self._precedence())
+        self.space = self.workload.precedence.space(self.windows.latest - self.windows.earliest + 1)
+        self.takt = line.scale.up(line.takt_time) if line.goal == "fewest_moves" else 0
+        preload = self.windows.preload
+        average = -(-(self.workload.total + int(preload.sum())) // len(preload))
+        self.least_cycle = max(self.workload.least_cycle(len(preload)), int(preload.max()), average)
+        windows = self.windows
+        tables = self.workload.times, windows.home, windows.earliest, windows.latest, preload
+        self.evaluator = Part(assignment.Reassigner(self.space, *tables, self.takt), assignment.Loads(ints(self.size), longs(len(preload))), 6 * self.size)
+
+    def _precedence(self) -> Precedence:
+        number = {task: place for place, task in enumerate(self.movable)}
+        return Precedence([[number[other] for other in self.line.precedence.required[task] if other in number] for task in self.movable])
+
+    def _windows(self) -> Windows:
+        """A task that stays holds its predecessors and followers on their sides of it."""
+        line, graph, first = self.line, self.line.precedence, self.line.delayed.station
+        home, stays = [task.station - first for task in line.tasks], [line.stays(task) for task in line.tasks]
+        earliest, latest, preload = list(home), list(home), longs(line.stations - first + 1)
+        order = graph.order()
+        for task in order:
+            if not stays[task]:
+                earliest[task] = max([0, *(earliest[other] for other in graph.required[task])])
+            elif home[task] >= 0:
+                preload[home[task]] += line.scale.up(line.tasks[task].time)
+        for task in reversed(order):
+            if not stays[task]:
+                latest[task] = min([len(preload) - 1, *(latest[other] for other in graph.followers[task])])
+        earliest, latest, home = (np.array(stations, np.int32)[self.movable] for stations in (earliest, latest, home))
+        return Windows(earliest, latest, home, preload)
+
+    def rows(self, stations: Sequence[int]) -> list[Row]:
+        """The solution in which the movable tasks are at these stations."""
+        everywhere = [task.station for task in self.line.tasks]
+        for task, station in zip(self.movable, stations, strict=True):
+            everywhere[task] = self.line.delayed.station + station
+        return self.line.rows(everywhere)
+
+    def stations_in(self, solution: Sequence[Row]) -> list[int]:
+        station = {row["task"]: row["station"] - self.line.delayed.station for row in solution}
+        return [station[self.line.tasks[task].id] for task in self.movable]
+
+    def _genome_at(self, stations: Sequence[int]) -> Genome:
+        return genome_of(self.workload.precedence.order(stations.__getitem__), stations - self.windows.earliest)
+
+    def solution(self, genome: Genome) -> list[Row]:
+        stations = self.windows.earliest.tolist()
+        for task, option in genes(genome):
+            stations[task] = max([stations[task] + option, *(stations[other] for other in self.workload.precedence.required[task])])
+        return self.rows(stations)
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        return self._genome_at(self.stations_in(solution))
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        values = self.line.objective(self.line.scale.down(cost[2]), cost[1])
+        first = self.line.scale.down(cost[0] - self.takt)  # a bound gives the first cost alone
+        return values | {next(iter(values)): first}
+
+    def cost_units(self) -> Cost:
+        return self.line.scale.up(1), 1, self.line.scale.up(1), 1
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        """Each station that is over the cycle time must give up at least its longest tasks."""
+        cycle, moves = max(self.least_cycle, floor, self.takt), 0
+        times, home = self.workload.times, self.windows.home
+        load = self.windows.preload.copy()
+        np.add.at(load, home, times)
+        for station in np.flatnonzero(load > cycle):
+            moves += 1 + int(np.searchsorted(np.cumsum(np.sort(times[home == station])[::-1]), load[station] - cycle))
+        return cycle, moves, max(self.least_cycle, floor) if moves else int(load.max())
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        """The line as it is; and for a population, copies with a few tasks at a neighbouring station."""
+        windows, seeds = self.windows, [self._genome_at(self.windows.home.tolist())]
+        for _ in range(min(count, 2**20 // self.size) - 1):
+            nudge = rng.integers(-1, 2, self.size) * (rng.random(self.size) < 4 / self.size)
+            stations = np.clip(windows.home + nudge, windows.earliest, windows.latest)
+            seeds.append(genome_of(np.asarray(seeds[0].order), stations - windows.earliest))
+        return seeds
+
+    def moves(self) -> Part:
+        scratch = assignment.Floor(self.evaluator.scratch, ints(self.size), ints(self.size), longs(4), longs(1))
+        return Part(self.evaluator.kernel, scratch, 60 + len(self.windows.preload))
+
+    def local_search(self) -> Part:
+        return quench(self, self.moves(), [0, 0.5, self.workload.times.mean(), 0], fall=4)
+
+    def builder(self) -> Part | None:
+        return self._beam
+
+    @cached_property
+    def _beam(self) -> Part | None:
+        stations, enough = len(self.windows.preload), max(self.least_cycle, self.takt)
+        plan = BeamPlan(workload=self.workload, enough=enough, stations=stations, windows=self.windows, second_aim=loads.KEEP)
+        if self._as_published:
+            style = beam.Style(size=0, tail=200, chance=50, trail=400)
+            plan = replace(plan, second_aim=loads.PACK, both_ways=False, most_width=PUBLISHED_WIDTH, shelf=PUBLISHED_FILTER, style=style)
+        return plan.part()
+
+    def option_appeal(self) -> NDArray[np.float64]:
+        windows = self.windows
+        stations = map(np.arange, windows.earliest, windows.latest + 1)
+        return np.concatenate([4.0 ** -np.minimum(10, abs(near - home)) for near, home in zip(stations, windows.home, strict=True)])
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        return {"population": 2, "steps": 100 * self.size} if algorithm == "aco" and self._beam else {}

@@ -1,0 +1,40 @@
+"""The paper's LPDR model, with the number of moves as its second objective."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, SupportsFloat
+
+from popsearch.problems.encoding import Row
+from popsearch.problems.exact_model import constrain
+from popsearch.problems.lines.model import StationModel
+from popsearch.problems.rebalancing.encoding import RebalancingEncoding
+from popsearch.problems.rebalancing.instance import Rebalancing
+
+
+class RebalancingModel(StationModel):
+    def __init__(self, line: Rebalancing) -> None:
+        self.line, self.encoding = line, RebalancingEncoding(line)
+        self.workload = self.encoding.workload
+
+    def size(self) -> int:
+        return self.coefficients(len(self.encoding.windows.preload))
+
+    def build(self, start: Sequence[Row]) -> tuple[Any, list[Any]]:
+        import pyomo.environ as pyo
+
+        encoding, windows = self.encoding, self.encoding.windows
+        model = self.assign(list(map(range, windows.earliest, windows.latest + 1)), encoding.stations_in(start))
+        loads = [preload + self.load(station) for station, preload in enumerate(windows.preload.tolist())]
+        cycle = max(map(pyo.value, loads))
+        model.cycle = pyo.Var(within=pyo.Integers, bounds=(encoding.least_cycle, None), initialize=cycle)
+        model.pace = pyo.Var(within=pyo.Integers, bounds=(encoding.takt, None), initialize=max(cycle, encoding.takt))
+        constrain(model, "capacity", (load <= model.cycle for load in loads))
+        constrain(model, "takt", [model.cycle <= model.pace])
+        moved = sum(1 - model.at[task, home] for task, home in enumerate(windows.home.tolist()))
+        return model, [model.pace, moved, model.cycle][: 3 if self.line.goal == "fewest_moves" else 2]
+
+    def solution(self, model: Any) -> list[Row]:
+        return self.encoding.rows(self.stations_of(model))
+
+    def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
+        pace, moved, cycle = map(int, [*values, 0, 0][:3])
+        return dict(list(self.encoding.objective((pace, moved, cycle, 0)).items())[: len(values)])
