@@ -13,6 +13,7 @@ from popsearch.kernels import crossover, foreign, mutation, selection
 from popsearch.problems.encoding import Encoding, Part, blank_frontier, ints
 from popsearch.problems.errors import InputError
 from popsearch.problems.files.user_code import is_reference, load_object
+from popsearch.problems.parts import mending
 from popsearch.problems.records import Count, Rate
 
 USUAL_OPERATORS = {"selection": "tournament", "crossover": "ppx", "mutation": "mixed"}
@@ -60,7 +61,7 @@ class Rank(Selection):
 class Variation(Named):
     def part(self, encoding: Encoding) -> Part:
         """By default, the operator of this name that the problem supplies."""
-        part = encoding.operator(self.name)
+        part = encoding.operator(f"{self.family}={self.name}")
         if part is None:
             raise InputError(f"{self.family}={self.name} belongs to another problem; see docs/algorithms.md")
         return part
@@ -70,10 +71,6 @@ class Crossover(Variation):
     family: ClassVar[str] = "crossover"
 
     rate: Rate = 0.9
-
-
-def mending(size: int) -> crossover.Mending:
-    return crossover.Mending(ints(size), ints(size), blank_frontier(size))
 
 
 class PrecedencePreserving(Crossover):
@@ -103,6 +100,24 @@ class PartiallyMapped(Crossover):
 
     def part(self, encoding: Encoding) -> Part:
         return Part(crossover.PartiallyMapped(encoding.size), mending(encoding.size))
+
+
+class PartiallyMappedWithTree(Crossover):
+    """Assembly only: PMX, then the binary-tree repair of Tseng et al."""
+
+    name = "pmx_tree"
+
+
+class GuidedCrossover(Crossover):
+    """Assembly only: keeps a block of similar neighbours, and orders the rest like the other parent."""
+
+    name = "guided"
+
+
+class PositionBased(Crossover):
+    """Printing only: some parts keep one parent's places and take the other's machines."""
+
+    name = "positions"
 
 
 class Mutation(Variation):
@@ -151,6 +166,24 @@ class Choice(Mutation):
         if not has_choices(encoding):
             raise InputError("mutation=choice has no effect: no item of this instance has two options")
         return Part(mutation.Blend(0, 0, 1))
+
+
+class InsertWithTree(Mutation):
+    """Assembly only: moves any connector forwards, then repairs with the binary tree."""
+
+    name = "insert_tree"
+
+
+class GuidedMutation(Mutation):
+    """Assembly only: moves connectors as late as precedence allows."""
+
+    name = "guided"
+
+
+class Scramble(Mutation):
+    """Printing only: half of the parts get random places and machines."""
+
+    name = "scramble"
 
 
 class OwnMutation(Mutation):

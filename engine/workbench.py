@@ -97,7 +97,7 @@ class Workbench:
     def spread_best(self, population: Population) -> None:
         self._spread_best(0, self.standings, population)
 
-    def admit(self, population: Any, genomes: Sequence[Genome], first: int = 0) -> None:
+    def place(self, population: Any, genomes: Sequence[Genome], first: int = 0) -> None:
         """Puts genomes from the host in place of some individuals."""
         if genomes:
             rows = slice(first, first + len(genomes))
@@ -107,6 +107,9 @@ class Workbench:
             self.device.assign(
                 population.choice[rows], np.array([genome.choice for genome in genomes], np.int32)
             )
+
+    def admit(self, population: Population, genomes: Sequence[Genome], first: int = 0) -> None:
+        self.place(population, genomes, first)
         self.evaluate(population)
         self.survey(population)
 

@@ -92,6 +92,12 @@ def mark(
         standings.summary[FLOOR] = max(standings.summary[FLOOR], floors[ant])
 
 
+def mark_stretches(genome: Genome, columns: Ints, stretches: int) -> None:
+    """For trails whose columns stand for equal stretches of the order."""
+    for k in range(len(genome.order)):
+        columns[genome.order[k]] = k * stretches // len(genome.order)
+
+
 def renewed(level: int, marked: bool, evaporation: int, least: int) -> int:
     """The max-min rule in hyper-cube form (Blum and Dorigo): a step towards full or towards nothing."""
     level -= (level * evaporation + FULL_TRAIL - 1) // FULL_TRAIL

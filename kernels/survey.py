@@ -63,3 +63,14 @@ def survey(_: int, rng: Random, work: Work, population: Population, standings: S
 
 def spread_best(individual: int, rng: Random, work: Work, standings: Standings, out: Population) -> None:
     out.put(individual, standings.best, read_cost(standings.summary))
+
+
+def keep_best(individual: int, rng: Random, work: Work, first: Population, second: Population, picks: Ints) -> None:
+    """Ranks an individual, numbered through two populations, and gives it its place if it is among the best."""
+    size, rank = len(first.order), 0
+    cost = (first if individual < size else second).cost_of(individual % size)
+    for other in range(2 * size):
+        excess = difference((first if other < size else second).cost_of(other % size), cost)[1]
+        rank += excess < 0 or (excess == 0 and other > individual)
+    if rank < len(picks):
+        picks[rank] = individual

@@ -18,7 +18,7 @@ from popsearch.problems.instance import Instance
 
 FORMAT = 1
 # In the order in which they may claim a file: the more telling signs come first.
-PROBLEMS = ("rebalancing", "disassembly", "balancing", "jobshop")
+PROBLEMS = ("rebalancing", "disassembly", "printing", "assembly", "balancing", "jobshop")
 READER_OPTIONS = ("encoding", "decimal", "sheet", "index", "machines")
 
 

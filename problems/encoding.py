@@ -1,7 +1,7 @@
 """An instance as the engine sees it: a space of genomes, and compiled parts that work on them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, SupportsFloat
 
@@ -112,7 +112,11 @@ class Encoding(ABC):
         return np.ones(int(np.sum(np.asarray(self.space.options))))
 
     def operator(self, name: str) -> Part | None:
-        """A crossover or mutation that needs this problem's data."""
+        """A crossover or mutation that needs this problem's data, named as in `crossover=guided`."""
+        return None
+
+    def polisher(self) -> Callable[[Genome, float], Iterator[Genome]] | None:
+        """An exact local search on the host, given some seconds. It yields its genome as it gets on."""
         return None
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:

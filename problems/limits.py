@@ -7,6 +7,7 @@ UNPACKED_BYTES = 256 * 2**20
 NESTING = 32
 ALIASED_VALUES = 5_000_000
 ITEMS = 2_000_000
+PAIRS = 50_000_000
 MATRIX_ITEMS = 20_000
 # Up to here a double holds every whole number, so results survive JSON and spreadsheets exactly.
 DIGITS = 15

@@ -123,3 +123,9 @@ def bit_matrix(sets: Sequence[int], size: int) -> Any:
     words = max(1, -(-size // 64))
     rows = b"".join(members.to_bytes(8 * words, "little") for members in sets)
     return np.frombuffer(rows, "<u8").reshape(len(sets), words).astype(np.uint64)
+
+
+def random_predecessors(size: int, density: float, rng: np.random.Generator, window: int) -> list[list[int]]:
+    """About `density` for each item, from among the `window` items before it."""
+    counts = enumerate(rng.poisson(density, size).tolist())
+    return [sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else [] for item, count in counts]

@@ -6,6 +6,7 @@ from popsearch.engine.algorithms.base import Algorithm, Auto
 from popsearch.engine.algorithms.exact import Exact
 from popsearch.engine.algorithms.genetic import Genetic
 from popsearch.engine.algorithms.heuristic import Heuristic
+from popsearch.engine.algorithms.hybrids import Matheuristic, Nested
 from popsearch.engine.algorithms.memetic import Memetic
 from popsearch.engine.algorithms.trajectories import IteratedLocalSearch, Kangaroo, Tabu
 
@@ -19,6 +20,8 @@ __all__ = [
     "Heuristic",
     "IteratedLocalSearch",
     "Kangaroo",
+    "Matheuristic",
     "Memetic",
+    "Nested",
     "Tabu",
 ]

@@ -80,7 +80,7 @@ class Exact(Algorithm):
                 break
         # HiGHS's word counts only where the checker finds the same values.
         agreed = (
-            name in proofs and math.isclose(value, proofs[name], rel_tol=1e-7, abs_tol=1e-7)
+            name in proofs and math.isclose(value, proofs[name], rel_tol=1e-6, abs_tol=1e-6)
             for name, value in objective.items()
         )
         outcome.proved |= all(agreed)

@@ -7,8 +7,9 @@ that fails without having dropped anything has proved a bound.
 
 from typing import NamedTuple
 
-from popsearch.kernels.ants import FULL_TRAIL, Colony
+from popsearch.kernels.ants import FULL_TRAIL, Colony, mark_stretches
 from popsearch.kernels.arrays import Grid, Ints, copy, fill, sort_by
+from popsearch.kernels.beam import BATCH, Sieve, select_distinct, width_in
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.lines.loads import (
@@ -35,10 +36,9 @@ from popsearch.kernels.survey import FLOOR
 from popsearch.kernels.team import lane, team_any, team_sync, width
 
 # The registers of an ant.
-(PHASE, AIM, BACKWARD, WIDTH, STATIONS, CYCLE, STRIDE, LOYALTY, STATION, LATER_ROOM, NODES, NEXT, EXHAUSTIVE, REACHED, PROVED, FOUND) = range(16)  # fmt: skip
-REGISTERS = 16
+(PHASE, AIM, BACKWARD, WIDTH, STATIONS, CYCLE, STRIDE, LOYALTY, STATION, LATER_ROOM, NODES, NEXT, EXHAUSTIVE, REACHED, PROVED, FOUND, BUDGET) = range(17)  # fmt: skip
+REGISTERS = 17
 START, EXPAND, GROW, DONE = range(4)
-BATCH = 32
 
 
 class Beam(NamedTuple):
@@ -49,15 +49,15 @@ class Beam(NamedTuple):
     totals: Grid
     shelves: Shelf  # with one more dimension: a shelf for each partial line
     stacks: Stack  # likewise: one for each lane
-    keys: Ints
-    picks: Ints
-    spare: Ints
-    seen: Ints
+    sieve: Sieve
     result: Genome
 
 
 class Style(NamedTuple):
-    """The most that an ant may add to a task's gain, in 1024ths of its time, for each of these."""
+    """The most that an ant may add to a task's gain, for each of these, in 16ths of the line's idle share.
+
+    The tighter a line is, the less anything but idle time may count.
+    """
 
     size: int
     tail: int
@@ -70,7 +70,9 @@ class LineBeam(NamedTuple):
     backward: Direction
     both_ways: bool
     time: Ints
+    total: int  # of all tasks, and of the preloads
     obstacles: Obstacles
+    twin: Ints
     cycle: int  # fixed, or 0 if it is minimised
     stations: int  # likewise
     enough: int  # a first cost that needs no beating: the lower bound, or the takt time
@@ -80,13 +82,16 @@ class LineBeam(NamedTuple):
     style: Style
     first_width: int
     budget: int
+    trade: int
     columns: int
 
     def begin(self, ant: int, colony: Colony, work: Beam, rng: Random) -> None:
         if lane() == 0:
-            registers, doublings = work.registers, min(colony.iteration, 60) // 2
-            wanted = (self.first_width << doublings) * (2 + colony.iteration % 2) // 2
-            registers[WIDTH] = min(wanted, len(work.shelves.key))
+            registers = work.registers
+            # Some lines need a wide beam and others well-filled stations, so ants trade one for the other.
+            thoroughness = (colony.iteration // 2 + ant // 2) % 3 * self.trade
+            registers[WIDTH] = width_in(max(0, colony.iteration - 2 * thoroughness), self.first_width, len(work.shelves.key))
+            registers[BUDGET] = self.budget << thoroughness
             registers[BACKWARD] = self.both_ways and (ant + colony.iteration) % 2 == 1
             registers[REACHED] = min(colony.standings.summary[0], len(self.time) + 1 if self.cycle else HUGE)
             registers[PROVED] = colony.standings.summary[FLOOR]
@@ -142,23 +147,25 @@ class LineBeam(NamedTuple):
         for task in range(size):
             longest_tail = max(longest_tail, direction.tail[task])
         # Each pass draws its own weights, over a range of sixteen to one.
-        by_size, by_tail = style.size * spread(salt, 0) >> 10, style.tail * spread(salt, 1) >> 10
+        by_size, by_tail = style.size * spread(salt, 0) >> 6, style.tail * spread(salt, 1) >> 6
+        capacity = registers[STATIONS] * cycle
+        idle_share = min(1 << 13, int((registers[STATIONS] + max(0, capacity - self.total)) / capacity * (1 << 16)))
         for task in range(size):
             time = self.time[task]
             share, urgency = int(time / cycle * UNIT), int(direction.tail[task] / longest_tail * 1024)
             lead = self.lead(colony, task) * (-1 if registers[BACKWARD] else 1)
-            bonus = by_size * (share >> 14) + by_tail * urgency + style.trail * lead
-            bonus += style.chance * (noise(salt, 3 + task) >> 21)
+            bonus = by_size * (share >> 14) + by_tail * urgency + 16 * style.trail * lead
+            bonus = (bonus + style.chance * (noise(salt, 3 + self.twin[task]) >> 17)) * idle_share >> 14
             prices.gain[task] = (share if registers[AIM] == PACK else 0) + (share * bonus >> 20)
             needed = (direction.tail[task] + cycle - 1) // cycle
             prices.deadline[task] = min(direction.latest[task], registers[STATIONS] + 1 - max(1, needed))
             prices.bulk[task] = bulk(time, cycle)
             prices.ranked[task] = task
-            work.keys[task] = -(share + (share * bonus >> 20))
+            work.sieve.keys[task] = -(share + (share * bonus >> 20))
             if registers[AIM] == KEEP:
                 prices.gain[task] += share
-                work.keys[task] += direction.home[task] << 32
-        sort_by(work.keys, prices.ranked, work.spare, size)
+                work.sieve.keys[task] += direction.home[task] << 32
+        sort_by(work.sieve.keys, prices.ranked, work.sieve.spare, size)
         for rank in range(size):
             prices.rank[prices.ranked[rank]] = rank
         registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
@@ -198,39 +205,19 @@ class LineBeam(NamedTuple):
         registers, shelves, stacks = work.registers, work.shelves, work.stacks
         station, row = registers[STATION], 2 * node + (registers[STATION] - 1) % 2
         job = Job(
-            direction, self.time, self.obstacles, work.prices, registers[AIM], station, registers[STATIONS] - station,
+            direction, self.time, self.obstacles, self.twin, work.prices, registers[AIM], station, registers[STATIONS] - station,
             max(1, registers[CYCLE]), self.room(direction, registers), registers[LATER_ROOM], registers[LOYALTY],
             # Where the beam is not full, each of its lines may search the longer.
-            self.budget * min(64, registers[WIDTH] // registers[NODES]),
+            registers[BUDGET] * min(64, registers[WIDTH] // registers[NODES]),
         )  # fmt: skip
         stack = Stack(stacks.candidates[lane()], stacks.chosen[lane()], stacks.taken[lane()])
         shelf = Shelf(shelves.key[node], shelves.gain[node], shelves.signature[node], shelves.size[node], shelves.tasks[node])
         return list_loads(job, Partial(work.states[row], work.totals[row]), stack, shelf)
 
     def select(self, work: Beam) -> None:
-        """Picks the best loads that lead to different sets of assigned tasks."""
         registers, shelves = work.registers, work.shelves
-        places, count = shelves.key.shape[1], 0
-        for node in range(registers[NODES]):
-            for place in range(places):
-                if shelves.key[node, place] > -HUGE:
-                    work.picks[count], work.keys[node * places + place] = node * places + place, -shelves.key[node, place]
-                    count += 1
-        sort_by(work.keys, work.picks, work.spare, count)
-        buckets, kept = 2 * min(count, registers[WIDTH]) + 1, 0
-        for bucket in range(buckets):
-            work.seen[bucket] = -1
-        for k in range(count):
-            signature = shelves.signature[work.picks[k] // places, work.picks[k] % places]
-            bucket = signature % buckets
-            while work.seen[bucket] >= 0 and work.seen[bucket] != signature:
-                bucket = (bucket + 1) % buckets
-            if work.seen[bucket] < 0:
-                if kept == registers[WIDTH]:
-                    registers[EXHAUSTIVE] = 0
-                    break
-                work.seen[bucket], work.picks[kept] = signature, work.picks[k]
-                kept += 1
+        kept, dropped = select_distinct(shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve)
+        registers[EXHAUSTIVE] &= not dropped
         registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
         if kept == 0:
             self.give_up(registers)
@@ -245,7 +232,7 @@ class LineBeam(NamedTuple):
     def grow(self, direction: Direction, work: Beam, node: int) -> None:
         """Makes a partial line of the next generation from its parent and its load."""
         shelves, station = work.shelves, work.registers[STATION]
-        parent, place = divmod(work.picks[node], shelves.key.shape[1])
+        parent, place = divmod(work.sieve.picks[node], shelves.key.shape[1])
         old, new = 2 * parent + (station - 1) % 2, 2 * node + station % 2
         source, state, totals = work.states[old], work.states[new], work.totals[new]
         for task in range(lane(), len(state), width()):
@@ -282,8 +269,8 @@ class LineBeam(NamedTuple):
         registers, order, size = work.registers, work.result.order, len(state)
         depth = work.stacks.chosen.shape[1]
         for task in range(size):
-            order[task], work.keys[task] = task, state[task] if registers[BACKWARD] else -state[task]
-        sort_by(work.keys, order, work.spare, size)
+            order[task], work.sieve.keys[task] = task, state[task] if registers[BACKWARD] else -state[task]
+        sort_by(work.sieve.keys, order, work.sieve.spare, size)
         greatest = load = previous = 0
         for k in range(size):
             station = (-1 - state[order[k]]) // depth
@@ -304,8 +291,7 @@ class LineBeam(NamedTuple):
         return work.registers[PROVED]
 
     def mark(self, genome: Genome, columns: Ints) -> None:
-        for k in range(len(genome.order)):
-            columns[genome.order[k]] = k * self.columns // len(genome.order)
+        mark_stretches(genome, columns, self.columns)
 
 
 def spread(salt: int, number: int) -> int:

@@ -6,13 +6,11 @@ assigned, a negative stamp.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from popsearch.kernels.arrays import Grid, Ints, Words
+from popsearch.kernels.beam import signature_of, weakest
 from popsearch.kernels.bits import has
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
-from popsearch.kernels.rng import stream
 from popsearch.kernels.space import Links
 
 # What a pass is after: the tightest packing, the fewest tasks away from home, or the most even loads.
@@ -53,6 +51,7 @@ class Job(NamedTuple):
     direction: Direction
     time: Ints
     obstacles: Obstacles
+    twin: Ints  # the first task that is alike in every way that a beam sees
     prices: Prices
     aim: int
     station: int
@@ -86,10 +85,6 @@ class Shelf(NamedTuple):
     signature: Ints
     size: Ints
     tasks: Grid
-
-
-def signature_of(task: int) -> int:
-    return int(np.int64(stream(0x5EED, task) >> np.uint64(2)))
 
 
 def alternatives_done(before: Links, state: Ints, task: int) -> int:
@@ -176,19 +171,12 @@ def squared(share: float) -> int:
 
 
 def shelve(job: Job, partial: Partial, stack: Stack, depth: int, shelf: Shelf, key: int, gain: int) -> None:
-    worst = weakest(shelf)
+    worst = weakest(shelf.key)
     signature = partial.totals[HASH]
     for level in range(depth):
         task = shelf.tasks[worst, level] = stack.candidates[stack.chosen[level]]
-        signature ^= signature_of(task)
+        signature = (signature + signature_of(job.twin[task])) & (HUGE - 1)
     shelf.key[worst], shelf.gain[worst], shelf.signature[worst], shelf.size[worst] = key, gain, signature, depth
-
-
-def weakest(shelf: Shelf) -> int:
-    worst = 0
-    for place in range(1, len(shelf.key)):
-        worst = place if shelf.key[place] < shelf.key[worst] else worst
-    return worst
 
 
 def list_ready(job: Job, state: Ints, candidates: Ints) -> int:
@@ -223,7 +211,7 @@ def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
                 spent += count
                 if is_sound(job, state, stack, depth, count, idle):
                     shelve(job, partial, stack, depth, shelf, key, total)
-                    threshold = shelf.key[weakest(shelf)]
+                    threshold = shelf.key[weakest(shelf.key)]
         # The first dive always reaches its end, so that even the smallest budget yields a load.
         is_new = place < count and (spent < job.budget or is_new)
         is_complete &= is_new or place == count
@@ -245,7 +233,18 @@ def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
         bulk_left -= sign * prices.bulk[task]
         gain += sign * gain_of(job, task)
         depth += is_new
-        place = count if not is_new and prices.deadline[task] <= job.station else place + 1
+        place = place + 1 if is_new else next_rival(job, stack.candidates, place, count)
+
+
+def next_rival(job: Job, candidates: Ints, place: int, count: int) -> int:
+    """The next candidate to try in place of one: none if that one is due, and never its twin."""
+    task = candidates[place]
+    if job.prices.deadline[task] <= job.station:
+        return count
+    place += 1
+    while place < count and job.twin[candidates[place]] == job.twin[task] and candidates[place] > task:
+        place += 1
+    return place
 
 
 def fits(job: Job, state: Ints, task: int, idle: int, has_depth: bool) -> bool:

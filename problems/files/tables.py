@@ -113,7 +113,7 @@ class Table:
             raise list(values.values())[1].error(
                 f"{key} must be the same in all rows, but is {listed(values)}"
             )
-        return {key: value for value in values}
+        return {key: next(iter(values))} if values else {}
 
 
 @dataclass(frozen=True)
@@ -196,6 +196,11 @@ class Cells:
         if len(dict(pairs)) < len(pairs):
             raise self.error(f"{key} names something twice")
         return dict(pairs)
+
+    def agree(self, values: dict[str, Any], key: str, value: Number, what: str) -> None:
+        """Stores a value that several rows may repeat, but not contradict."""
+        if values.setdefault(key, value) != value:
+            raise self.error(f"{what} is {value} here, but {values[key]} in an earlier row")
 
     def numbers(self, *keys: str) -> dict[str, Number]:
         """Those of these cells that are filled in."""

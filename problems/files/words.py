@@ -45,6 +45,14 @@ class Line:
         except InputError as error:
             raise self.error(f"{what} {error}") from None
 
+    def values(self, what: str) -> list[Number]:
+        """The rest of the line."""
+        rest = self.words[self._taken :]
+        if not re.fullmatch(r"(-?[0-9]{1,14} )*", " ".join([*rest, ""])):
+            return [self.value(what) for _ in rest]
+        self._taken = len(self.words)
+        return list(map(int, rest))
+
     def whole(self, what: str, least: int = 0, most: int = limits.ITEMS) -> int:
         value = self.value(what)
         if not isinstance(value, int) or value < least:

@@ -17,11 +17,6 @@ COLUMNS = Columns(
 )
 
 
-def _agree(values: dict[str, Any], key: str, value: Any, row: Cells, what: str) -> None:
-    if values.setdefault(key, value) != value:
-        raise row.error(f"{what} is {value} here, but {values[key]} in an earlier row")
-
-
 def read_table(source: Source, options: Options) -> Draft:
     """A row for each machine of each operation. A job's operations come in the order of their first rows."""
     jobs: dict[str, dict[str, Any]] = {}
@@ -34,16 +29,13 @@ def read_table(source: Source, options: Options) -> Draft:
         first_lines.setdefault((name, operation), row.line)
         if (time := row.number("time")) < 0:
             raise row.error(f"time must not be negative, but is {time}")
-        _agree(job["operations"].setdefault(operation, {}), machine, time, row, "the time on this machine")
+        row.agree(job["operations"].setdefault(operation, {}), machine, time, "the time on this machine")
         if row.text("release"):
-            _agree(job, "release", row.number("release"), row, f"the release of job {name}")
+            row.agree(job, "release", row.number("release"), f"the release of job {name}")
         if row.text("available"):
-            _agree(
-                available,
+            row.agree(available,
                 machine,
-                row.number("available"),
-                row,
-                f"the time from which {machine} is available",
+                row.number("available"), f"the time from which {machine} is available",
             )
         if row.text("plans"):
             plans.setdefault(name, []).append(row)

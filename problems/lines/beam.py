@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from popsearch.kernels.beam import BATCH
 from popsearch.kernels.lines import beam, loads
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.problems import limits
 from popsearch.problems.encoding import Part, blank_genome, ints, longs
 from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
+from popsearch.problems.parts import sieve
 from popsearch.problems.precedence import offsets
 import os
 def P(k, d): return type(d)(os.environ.get(k, d))
@@ -59,12 +61,12 @@ class BeamPlan:
     both_ways: bool = True
     most_width: int = MOST_WIDTH
     shelf: int = field(default_factory=lambda: P("K", 8))  # the loads kept for each partial line
-    style: beam.Style = field(default_factory=lambda: beam.Style(P("SS", 100), P("ST", 100), P("SC", 2), P("SP", 0)))
+    style: beam.Style = field(default_factory=lambda: beam.Style(P("SS", 256), P("ST", 32), P("SC", 1), P("SP", 0)))
 
     def part(self) -> Part | None:
         """None where the line is too long for a beam."""
         workload, size = self.workload, self.workload.size
-        widest_cycle = self.cycle or self.enough + 2 * int(workload.times.max()) + self._preload()
+        widest_cycle = self.cycle or self.enough + 2 * int(workload.times.max()) + int(self._preload().max())
         depth = max(1, int(np.searchsorted(np.cumsum(np.sort(workload.times)), widest_cycle, side="right")))
         depth = size if self.windows else depth
         if size > MOST_FOR_CLOSURE or (max(size, self.stations) + 2) * depth >= 2**31:
@@ -77,14 +79,21 @@ class BeamPlan:
         if size < 20:  # a beam never holds more than every set of tasks
             width = min(width, 2**size)
         kernel = beam.LineBeam(
-            forward, backward, both_ways, workload.times, obstacle_table(self.obstacles or [{}] * size),
+            forward, backward, both_ways, workload.times, workload.total + self._preload().sum(), obstacle_table(self.obstacles or [{}] * size), self._twins(is_simple),
             self.cycle, self.stations, self.enough, self.second_aim, is_simple, self.windows is not None, self.style,
-            first_width=P("W", 2), budget=P("BU", 2000), columns=TRAIL_COLUMNS,
+            first_width=P("W", 2), budget=P("BU", 1000), trade=P("TD", 2), columns=TRAIL_COLUMNS,
         )  # fmt: skip
         return Part(kernel, self._scratch(width, depth), team=True, columns=TRAIL_COLUMNS)
 
-    def _preload(self) -> int:
-        return int(self.windows.preload.max()) if self.windows else 0
+    def _twins(self, is_simple: bool) -> Any:
+        graph, tasks = self.workload.precedence, range(self.workload.size)
+        windows = (self.windows.earliest, self.windows.latest, self.windows.home) if self.windows else ()
+        traits = zip(self.workload.times, map(frozenset, graph.required), map(frozenset, graph.followers), *windows, strict=True)
+        first: dict[object, int] = {}
+        return np.array([first.setdefault(trait, task) for task, trait in enumerate(traits)] if is_simple else tasks, np.int32)
+
+    def _preload(self) -> Any:
+        return self.windows.preload if self.windows else longs(1)
 
     def _direction(self, workload: Workload, windows: Windows | None, is_simple: bool) -> loads.Direction:
         space, size = workload.precedence.space(), workload.size
@@ -96,18 +105,14 @@ class BeamPlan:
 
     def _scratch(self, width: int, depth: int) -> beam.Beam:
         size, shelf = self.workload.size, self.shelf
-        entries = max(size, width * shelf)
         return beam.Beam(
             registers=longs(beam.REGISTERS),
             prices=loads.Prices(longs(size), ints(size), ints(size), ints(size), longs(size)),
             states=ints(2 * width, size),
             totals=longs(2 * width, loads.HASH + 1),
             shelves=loads.Shelf(*(longs(width, shelf) for _ in range(3)), ints(width, shelf), ints(width, shelf, depth)),
-            stacks=loads.Stack(ints(beam.BATCH, size), ints(beam.BATCH, depth), longs(beam.BATCH, depth)),
-            keys=longs(entries),
-            picks=ints(entries),
-            spare=ints(entries),
-            seen=longs(2 * width + 1),
+            stacks=loads.Stack(ints(BATCH, size), ints(BATCH, depth), longs(BATCH, depth)),
+            sieve=sieve(width, max(size, width * shelf)),
             result=blank_genome(size),
         )
 

@@ -4,19 +4,14 @@ from typing import Any
 
 import numpy as np
 
-
-def predecessors(size: int, density: float, rng: np.random.Generator) -> list[list[int]]:
-    """About `density` for each item, drawn from a window before it, so that the graph is deep as well as wide."""
-    window = max(4, round(3 * size**0.5))
-    counts = rng.poisson(density, size).tolist()
-    return [sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else [] for item, count in enumerate(counts)]
+from popsearch.problems.precedence import random_predecessors
 
 
 def tasks(size: int, density: float, rng: np.random.Generator) -> list[dict[str, Any]]:
     times = np.clip(rng.gamma(2.5, 12, size).round(), 1, 99).astype(int).tolist()
     return [
         {"id": task + 1, "time": time, "after": [other + 1 for other in before]}
-        for task, (time, before) in enumerate(zip(times, predecessors(size, density, rng), strict=True))
+        for task, (time, before) in enumerate(zip(times, random_predecessors(size, density, rng, max(4, round(3 * size**0.5))), strict=True))
     ]
 
 

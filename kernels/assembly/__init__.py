@@ -1,0 +1,1 @@
+"""Assembly sequencing, which is the sequential ordering problem."""

@@ -1,0 +1,164 @@
+"""Beam search with prefix dominance (Libralesso et al.), as the ants of a colony.
+
+Of the prefixes with the same items and the same last one, only the cheapest lives on. A beam that ends
+without having dropped any other has proved the optimum.
+"""
+
+from typing import NamedTuple
+
+from popsearch.kernels.ants import Colony, mark_stretches
+from popsearch.kernels.arrays import Grid, Ints, Words, fill
+from popsearch.kernels.assembly.exchange import Distances
+from popsearch.kernels.beam import BATCH, Sieve, select_distinct, signature_of, weakest, width_in
+from popsearch.kernels.bits import NONE, ONE, flip, has, lowest_bit
+from popsearch.kernels.cost import HUGE
+from popsearch.kernels.population import Genome
+from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.space import Links, Space
+from popsearch.kernels.team import lane, team_any, team_sync, width
+
+# The registers of an ant.
+GROWS, BACKWARD, WIDTH, DEPTH, NODES, NEXT, EXHAUSTIVE, SALT = range(8)
+REGISTERS = 8
+TIE_BITS = 8
+
+
+class Prefixes(NamedTuple):
+    """Two generations, in alternate rows."""
+
+    done: Words
+    ready: Words
+    promise: Ints  # the cost so far, plus the least that each item to come will add
+    signature: Ints
+
+
+class Tree(NamedTuple):
+    registers: Ints
+    prefixes: Prefixes
+    child_key: Grid
+    child_signature: Grid
+    child_item: Grid
+    parent: Grid  # by depth and node
+    item: Grid
+    sieve: Sieve
+
+
+class PathBeam(NamedTuple):
+    space: Space
+    distances: Distances
+    least: Grid  # the cheapest way into each item, and in the second row, out of it
+    first_width: int
+    columns: int
+
+    def links(self, registers: Ints) -> tuple[Links, Links]:
+        before, after = self.space.before, self.space.after
+        return (after, before) if registers[BACKWARD] else (before, after)
+
+    def begin(self, ant: int, colony: Colony, work: Tree, rng: Random) -> None:
+        registers, prefixes, salt = work.registers, work.prefixes, rng.bits()
+        if lane() == 0:
+            fill(registers, 0)
+            registers[BACKWARD], registers[SALT] = (ant + colony.iteration) % 2, salt
+            registers[WIDTH] = width_in(colony.iteration, self.first_width, len(work.child_key))
+            registers[NODES] = registers[EXHAUSTIVE] = 1
+            for word in range(prefixes.done.shape[1]):
+                prefixes.done[0, word] = prefixes.ready[0, word] = NONE
+            before, _ = self.links(registers)
+            prefixes.promise[0] = prefixes.signature[0] = 0
+            for item in range(len(self.space.options)):
+                prefixes.promise[0] += self.least[registers[BACKWARD], item]
+                if before.first[2 * item] == before.first[2 * item + 1]:
+                    flip(prefixes.ready[0], item)
+        team_sync()
+
+    def step(self, ant: int, colony: Colony, work: Tree, rng: Random) -> bool:
+        registers = work.registers
+        first, stop = registers[NEXT], min(registers[NEXT] + BATCH, registers[NODES])
+        dropped = False
+        for node in range(first + lane(), stop, width()):
+            if registers[GROWS]:
+                self.grow(work, node)
+            else:
+                dropped |= self.expand(colony, work, node)
+        dropped = team_any(dropped)
+        team_sync()
+        if lane() == 0:
+            registers[NEXT] = stop if stop < registers[NODES] else 0
+            if registers[NEXT] == 0 and registers[GROWS]:
+                registers[GROWS], registers[DEPTH] = 0, registers[DEPTH] + 1
+            elif registers[NEXT] == 0:
+                registers[NODES], cut = select_distinct(work.child_key, work.child_signature, stop, registers[WIDTH], work.sieve)
+                registers[GROWS], dropped = 1, dropped or cut
+            registers[EXHAUSTIVE] &= not dropped
+        team_sync()
+        return registers[NODES] > 0 and registers[DEPTH] < len(self.space.options)
+
+    def promise(self, work: Tree, node: int, item: int) -> int:
+        depth, backward = work.registers[DEPTH], work.registers[BACKWARD]
+        last = work.item[depth - 1, node] if depth else len(self.space.options)
+        cost = self.distances.between(item, last) if backward else self.distances.between(last, item)
+        return work.prefixes.promise[2 * node + depth % 2] + cost - self.least[backward, item]
+
+    def expand(self, colony: Colony, work: Tree, node: int) -> bool:
+        """Lists a prefix's best children, and says whether any that might beat the best path was left out."""
+        row, keys = 2 * node + work.registers[DEPTH] % 2, work.child_key[node]
+        column = work.registers[DEPTH] * self.columns // len(self.space.options)
+        column = self.columns - 1 - column if work.registers[BACKWARD] else column
+        fill(keys, -HUGE)
+        worst = children = 0
+        for word in range(work.prefixes.ready.shape[1]):
+            rest = work.prefixes.ready[row, word]
+            while rest != NONE:
+                item = 64 * word + lowest_bit(rest)
+                rest &= rest - ONE
+                promise = self.promise(work, node, item)
+                if promise >= colony.standings.summary[0]:
+                    continue
+                children += 1
+                # Trail and chance only break ties.
+                liking = colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
+                key = liking - promise * (1 << TIE_BITS)
+                if key > keys[worst]:
+                    keys[worst], work.child_item[node, worst] = key, item
+                    kind = signature_of(-1 - self.distances.kind[item])
+                    work.child_signature[node, worst] = work.prefixes.signature[row] ^ signature_of(item) ^ kind
+                    worst = children if children < len(keys) else weakest(keys)
+        return children > len(keys)
+
+    def grow(self, work: Tree, node: int) -> None:
+        prefixes, depth = work.prefixes, work.registers[DEPTH]
+        parent, place = divmod(work.sieve.picks[node], work.child_key.shape[1])
+        item, old, new = work.child_item[parent, place], 2 * parent + depth % 2, 2 * node + 1 - depth % 2
+        work.parent[depth, node], work.item[depth, node] = parent, item
+        prefixes.promise[new] = self.promise(work, parent, item)
+        prefixes.signature[new] = prefixes.signature[old] ^ signature_of(item)
+        done, ready = prefixes.done[new], prefixes.ready[new]
+        for word in range(len(done)):
+            done[word], ready[word] = prefixes.done[old, word], prefixes.ready[old, word]
+        flip(done, item)
+        flip(ready, item)
+        before, after = self.links(work.registers)
+        for link in after.required(item):
+            if all_done(before, after.items[link], done):
+                flip(ready, after.items[link])
+
+    def finish(self, colony: Colony, genome: Genome, work: Tree) -> int:
+        registers, size, node = work.registers, len(genome.order), 0
+        found = registers[NODES] > 0
+        if lane() == 0:
+            genome.take(colony.standings.best)
+            for depth in range(size - 1 if found else -1, -1, -1):
+                genome.order[size - 1 - depth if registers[BACKWARD] else depth] = work.item[depth, node]
+                node = work.parent[depth, node]
+        optimum = work.prefixes.promise[size % 2] if found else colony.standings.summary[0]
+        return optimum if registers[EXHAUSTIVE] else -HUGE
+
+    def mark(self, genome: Genome, columns: Ints) -> None:
+        mark_stretches(genome, columns, self.columns)
+
+
+def all_done(before: Links, item: int, done: Words) -> bool:
+    for link in before.required(item):
+        if not has(done, before.items[link]):
+            return False
+    return True

@@ -1,0 +1,1 @@
+"""Connector-based assembly sequencing, and sequential ordering by any cost matrix."""

@@ -1,0 +1,118 @@
+"""Assembly sequencing for the engine: the cheapest path that respects precedence."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popsearch.kernels.assembly import beam, exchange, guided
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.population import Genome
+from popsearch.problems.assembly.arcs import IMPOSSIBLE, Arcs
+from popsearch.problems.assembly.instance import Assembly
+from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.parts import mending, quench, sieve
+import os
+def P(k, d): return type(d)(os.environ.get(k, d))
+
+BYTES_FOR_AN_ANT = 48 * 2**20
+MOST_WIDTH = 32768
+TRAIL_COLUMNS = 16
+
+
+class PathEncoding(Encoding):
+    default_algorithm = "aco"
+    by_neighbours = True
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly, self.arcs = assembly, Arcs(assembly)
+        self.space = self.arcs.precedence.space()
+        self.distances = exchange.Distances(self.arcs.kind, self.arcs.table)
+        self.evaluator = Part(self.distances, effort=self.size)
+        self.bound = self.arcs.lower_bound()
+
+    def solution(self, genome: Genome) -> list[Row]:
+        return [{"connector": self.assembly.connectors[item].id} for item, _ in genes(genome)]
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        return genome_of([self.assembly.numbers[row["connector"]] for row in solution])
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        if self.assembly.costs is None:
+            return {"similarity": self.size - 1 - Fraction(cost[0], self.arcs.ceiling)}
+        return {"cost": self.assembly.scale.down(cost[0])}
+
+    def cost_units(self) -> Cost:
+        return self.arcs.ceiling if self.assembly.costs is None else self.assembly.scale.up(1), 1, 1, 1
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        return (max(self.bound, floor),)
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        """Always on to the nearest ready item."""
+        arcs, graph = self.arcs, self.arcs.precedence
+        waiting, order = graph.waiting(), [self.size]
+        barred = np.where(waiting, IMPOSSIBLE, 0)
+        for _ in range(self.size):
+            order.append(int((arcs.table[arcs.kind[order[-1]]][arcs.kind[:-1]] + barred).argmin()))
+            barred[order[-1]], barred[list(graph.release(order[-1], waiting))] = IMPOSSIBLE, 0
+        return [genome_of(order[1:])]
+
+    def moves(self) -> Part:
+        return self._exchanges
+
+    @cached_property
+    def _exchanges(self) -> Part:
+        size, rng = self.size, np.random.default_rng(0)
+        count = min(size, P("NB", 16))
+        neighbours = (self.arcs.cheapest(count, backward, rng) for backward in (False, True))
+        scratch = exchange.Route(ints(size + 2), ints(size), ints(size + 2), longs(5))
+        return Part(exchange.Exchanges(self.space, self.distances, *neighbours, P("RE", 200)), scratch, 60)
+
+    def _typical_rise(self) -> float:
+        """How much dearer an item's other good neighbours are than its best."""
+        arcs, neighbours = self.arcs, self._exchanges.kernel.cheap_after[:-1, :P("TR", 6)]
+        costs = arcs.table[arcs.kind[:-1, np.newaxis], arcs.kind[neighbours]]
+        rises = np.ptp(costs, axis=1)
+        return float(np.median(rises[rises > 0])) if rises.any() else 1.0
+
+    def local_search(self) -> Part:
+        return quench(self, self.moves(), [P("HOT", 0.5) * self._typical_rise(), 0, 0, 0], fall=P("FA", 4))
+
+    def builder(self) -> Part | None:
+        size, words = self.size, self.arcs.ancestors.shape[1]
+        if not P("BEAM", 1):
+            return None
+        children = min(size, P("K", 6))
+        width = max(1, min(MOST_WIDTH, size << min(size, 20), BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48)))
+        sets = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
+        scratch = beam.Tree(
+            longs(beam.REGISTERS), beam.Prefixes(*sets, longs(2 * width), longs(2 * width)),
+            longs(width, children), longs(width, children), ints(width, children), ints(size, width), ints(size, width),
+            sieve(width, width * children),
+        )  # fmt: skip
+        return Part(beam.PathBeam(self.space, self.distances, self.arcs.least, 8, TRAIL_COLUMNS), scratch, team=True, columns=TRAIL_COLUMNS)
+
+    def item_appeal(self) -> NDArray[np.float64]:
+        kind = self.arcs.kind[:-1]
+        return np.asarray((1 / (self.arcs.table + self._typical_rise())).astype(np.float32)[kind][:, kind])
+
+    def operator(self, name: str) -> Part | None:
+        size, arcs = self.size, self.arcs
+        if name == "crossover=pmx_tree":
+            return Part(guided.TreeRepair(arcs.ancestors), mending(size))
+        if name == "mutation=insert_tree":
+            return Part(guided.TreeRepair(arcs.ancestors), guided.Branches(ints(size), ints(size), ints(size)))
+        if name not in {"crossover=guided", "mutation=guided"}:
+            return None
+        table = arcs.table[:-1, :-1].copy()
+        alone = np.flatnonzero(np.bincount(arcs.kind[:-1]) == 1)
+        table[alone, alone] = arcs.ceiling  # nothing is its own neighbour
+        ideal = (arcs.ceiling - table.min(axis=1))[arcs.kind[:-1]].astype(float)
+        return Part(guided.Guided(self.distances, arcs.ceiling, ideal), ints(size) if name.startswith("crossover") else ())
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        return {"aco": {"population": 2, "steps": P("STE", 2000) * self.size}}.get(algorithm, {})

@@ -1,0 +1,63 @@
+"""The exact model of a path with precedence: lifted Miller-Tucker-Zemlin positions, and two-cycles cut off."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, SupportsFloat
+
+import numpy as np
+
+from popsearch.problems.assembly.arcs import IMPOSSIBLE
+from popsearch.problems.assembly.encoding import PathEncoding
+from popsearch.problems.assembly.instance import Assembly
+from popsearch.problems.encoding import Row, genome_of
+from popsearch.problems.exact_model import ExactModel, constrain
+
+
+class PathModel(ExactModel):
+    def __init__(self, assembly: Assembly) -> None:
+        self.encoding = PathEncoding(assembly)
+        self.arcs, self.depot = self.encoding.arcs, self.encoding.size
+
+    def size(self) -> int:
+        return int(7 * self.depot * (2 + self.arcs.freedom()))
+
+    def build(self, start: Sequence[Row]) -> tuple[Any, list[Any]]:
+        import pyomo.environ as pyo
+
+        order = [self.encoding.assembly.numbers[row["connector"]] for row in start]
+        self.costs = np.concatenate(list(self.arcs.rows()))
+        arcs, taken = list(map(tuple, np.argwhere(self.costs < IMPOSSIBLE).tolist())), set(pairwise([self.depot, *order, self.depot]))
+        self.first = np.bitwise_count(self.arcs.ancestors).sum(axis=1).tolist()
+        self.last = (self.depot - 1 - np.bitwise_count(self.arcs.descendants).sum(axis=1)).tolist()
+        model = self.model = pyo.ConcreteModel()
+        model.step = pyo.Var(arcs, within=pyo.Binary, initialize={arc: int(arc in taken) for arc in arcs})
+        places = {item: place for place, item in enumerate(order)}
+        model.place = pyo.Var(range(self.depot), bounds=lambda _, item: (self.first[item], self.last[item]), initialize=places)
+        for family in (self.degrees, self.positions, self.precedence):
+            constrain(model, family.__name__, family())
+        return model, [sum(int(self.costs[arc]) * model.step[arc] for arc in arcs)]
+
+    def degrees(self) -> Iterator[Any]:
+        for item in range(self.depot + 1):
+            yield sum(self.model.step[item, other] for other in np.flatnonzero(self.costs[item] < IMPOSSIBLE)) == 1
+            yield sum(self.model.step[other, item] for other in np.flatnonzero(self.costs[:, item] < IMPOSSIBLE)) == 1
+
+    def positions(self) -> Iterator[Any]:
+        step, place = self.model.step, self.model.place
+        for one, other in (arc for arc in step if self.depot not in arc):
+            span = max(2, self.last[one] - self.first[other] + 1)
+            back = step[other, one] if (other, one) in step else 0
+            yield place[one] - place[other] + span * step[one, other] + (span - 2) * back <= span - 1
+            if one < other and (other, one) in step:
+                yield step[one, other] + back <= 1
+
+    def precedence(self) -> Iterator[Any]:
+        step, place = self.model.step, self.model.place
+        for item, before in enumerate(self.arcs.precedence.required):
+            yield from (place[item] >= place[other] + 2 - step[other, item] for other in before)
+
+    def solution(self, model: Any) -> list[Row]:
+        return self.encoding.solution(genome_of(sorted(model.place, key=lambda item: model.place[item].value)))
+
+    def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
+        return self.encoding.objective((int(values[0]), 0, 0, 0))

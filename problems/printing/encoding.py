@@ -1,0 +1,132 @@
+"""Printing for the engine: an order of parts, each with a machine and a say in whether it opens a batch."""
+
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, SupportsFloat
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.population import Genome
+from popsearch.kernels.printing import moves, queues
+from popsearch.kernels.printing.operators import Notes, PaperOperators
+from popsearch.kernels.printing.plant import Batches
+from popsearch.problems.encoding import Encoding, Part, Row, ints, longs
+from popsearch.problems.parts import quench
+from popsearch.problems.precedence import Precedence, offsets
+from popsearch.problems.printing.checker import Plan, batches_in, rows_for
+from popsearch.problems.printing.instance import Printing
+from popsearch.problems.printing.tables import Tables
+import os
+def P(k, d): return type(d)(os.environ.get(k, d))
+
+# A seed's batch is filled from among this many of the family's next parts.
+SEED_LOOK_AHEAD = 8
+
+
+class BatchEncoding(Encoding):
+    def __init__(self, shop: Printing, looks_back: bool = False) -> None:
+        self.shop, self.tables = shop, Tables(shop)
+        self.plant = self.tables.plant(looks_back)
+        self.space = Precedence([()] * len(shop.parts)).space(2 * self.tables.fit.sum(axis=1))
+        self.option_of = (2 * (np.cumsum(self.tables.fit, axis=1) - 1)).astype(np.int32)
+        self.evaluator = Part(self.plant, self.tables.blank_batches(), 12 * self.size)
+        self.bound = self.tables.lower_bound()
+
+    def decode(self, genome: Genome) -> Batches:
+        """Runs the decoder as plain Python. The checker then times the batches by itself."""
+        batches = self.tables.blank_batches()
+        self.plant.fill_batches(genome.order, genome.choice, batches)
+        return batches
+
+    def plan(self, genome: Genome) -> Plan:
+        batches = self.decode(genome)
+        members: dict[int, list[int]] = defaultdict(list)
+        for part in np.asarray(genome.order).tolist():
+            members[batches.batch_of[part]].append(part)
+        plan = defaultdict(list)
+        for batch in sorted(members):
+            plan[int(batches.machine[batch])].append(members[batch])
+        return plan
+
+    def genome_for(self, plan: Plan) -> Genome:
+        genes = [(part, self.option_of[part, machine] + (part == batch[0])) for machine, queue in plan.items() for batch in queue for part in batch]
+        return Genome(*np.array(genes, np.int32).T.copy())
+
+    def solution(self, genome: Genome) -> list[Row]:
+        return rows_for(self.shop, self.plan(genome))
+
+    def genome(self, solution: Sequence[Row]) -> Genome:
+        return self.genome_for(batches_in(self.shop, self.shop.parse_rows(solution)))
+
+    def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
+        return {"weighted_tardiness": self.tables.cost_scale.down(cost[0])}
+
+    def cost_units(self) -> Cost:
+        return self.tables.cost_scale.up(1), self.tables.time_scale.up(1), 1, 1
+
+    def bounds(self, floor: int) -> tuple[int, ...]:
+        return (self.bound,)
+
+    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
+        """By due date, each part opens a batch where it would end first, and takes along what still fits."""
+        tables, plan = self.tables, defaultdict(list)
+        by_due = np.argsort(tables.due, kind="stable").tolist()
+        waiting: dict[int, deque[int]] = defaultdict(deque)
+        for part in by_due:
+            waiting[tables.family[part]].append(part)
+        clock = longs(len(tables.plate))
+        for part in by_due:
+            family = waiting[tables.family[part]]
+            if not family or family[0] != part:
+                continue
+            ends = np.where(tables.fit[part], clock + 2 * (tables.melting[part] + tables.layering[part]), 3 * tables.horizon)
+            machine, batch, passed = int(ends.argmin()), [], []
+            room = tables.plate[machine]
+            while family and len(passed) < SEED_LOOK_AHEAD:
+                other = family.popleft()
+                joins = tables.fit[other, machine] and tables.area[other] <= room
+                (batch if joins else passed).append(other)
+                room -= tables.area[other] * joins
+            family.extendleft(reversed(passed))
+            clock[machine] += tables.melting[batch, machine].sum() + tables.layering[batch, machine].max()
+            plan[machine].append(batch)
+        return [self.genome_for(plan)]
+
+    def moves(self) -> Part:
+        return self._moves
+
+    @cached_property
+    def _moves(self) -> Part:
+        tables, size, machines = self.tables, self.size, len(self.tables.plate)
+        kin = np.lexsort((tables.due, tables.family)).astype(np.int32)
+        first_kin = offsets(np.bincount(tables.family))
+        can_share = (len(first_kin) <= size) and 2 * tables.area.min() <= tables.plate.max()
+        kernel = moves.BatchMoves(
+            self.plant, kin, np.argsort(kin).astype(np.int32), first_kin, self.option_of,
+            regrouping=P("RG", 48) if can_share else 0, kin_reach=P("KR", 20), longest_run=P("LR", 3 if can_share else 12),
+        )  # fmt: skip
+        # Between its two splices, a move may count a run of batches twice.
+        state = queues.Queues(ints(machines, size + kernel.longest_run), ints(machines), longs(size, queues.COLUMNS), ints(size), ints(size), ints(2, size))
+        return Part(kernel, moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, kernel.longest_run), longs(4)), 80)
+
+    def local_search(self) -> Part:
+        time = float(np.mean(self.tables.melting + self.tables.layering, where=self.tables.fit))
+        return quench(self, self.moves(), [P("HOT", 0.2) * time * self.tables.penalty.mean(), 0.1 * time, 0, 0], fall=P("FA", 10))
+
+    def item_appeal(self) -> NDArray[np.float64]:
+        return np.asarray(1 / (1 + np.argsort(np.argsort(self.tables.due, kind="stable"))))[np.newaxis]
+
+    def option_appeal(self) -> NDArray[np.float64]:
+        times = 1.0 + np.where(self.tables.fit, self.tables.melting + self.tables.layering, self.tables.horizon)
+        return np.outer((times.min(axis=1, keepdims=True) / times)[self.tables.fit], [1, 0.3]).ravel()
+
+    def operator(self, name: str) -> Part | None:
+        if name in {"crossover=positions", "mutation=scramble"}:
+            return Part(PaperOperators(self.size), Notes(ints(self.size), ints(self.size)))
+        return None
+
+    def advice(self, algorithm: str) -> Mapping[str, Any]:
+        return {}
