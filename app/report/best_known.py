@@ -1,0 +1,47 @@
+"""Best known values: reading their table, and finding each instance in it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from popsearch.problems.files.source import Source
+from popsearch.problems.files.tables import Columns, find_table, require_table
+from popsearch.problems.numbers import plain
+from popsearch.report.summary import InstanceRuns
+
+
+def _columns(alias: str) -> Columns:
+    return Columns(("instance", "best"), numeric=("best",), aliases={alias: "instance"})
+
+
+def _read(path: Path) -> dict[str, float]:
+    source = Source(path)
+    # One alias at a time, since a table may have both.
+    table = find_table(source, _columns("file"), {}) or require_table(source, _columns("name"), {})
+    values: dict[str, float] = {}
+    for row in table:
+        if words := row.text("best").split():
+            name, value = row.name("instance"), plain(row.number("best", words[0] if words[1:] else None))
+            if values.setdefault(name, value) != value:
+                raise row.error(f"{name} has two best values, {values[name]} and {value}")
+    return values
+
+
+def match(path: Path, instances: Sequence[InstanceRuns]) -> dict[str, float]:
+    """Best known values by instance label. A name that fits several instances or values counts for none."""
+    values = _read(path)
+    by_name = defaultdict(set)
+    for name, value in values.items():
+        by_name[Path(name).name].add(value)
+    names = {
+        instance.label: dict.fromkeys([*instance.files, *(Path(file).stem for file in instance.files)])
+        for instance in instances
+    }
+    claims = Counter(name for own in names.values() for name in own)
+    known = {}
+    for label, own in names.items():
+        if label in values and label not in own:
+            known[label] = values[label]
+        elif fitting := [name for name in own if claims[name] == 1 and len(by_name[name]) == 1]:
+            (known[label],) = by_name[fitting[0]]
+    return known

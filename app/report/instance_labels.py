@@ -1,0 +1,78 @@
+"""One label for each instance: its file name, and as much more as tells it from its namesakes."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from popsearch.report.reading import Run
+
+Identity = tuple[str, str]  # problem and hash
+
+
+def natural(text: str) -> list[str | int]:
+    """A sort key that puts mk2 before mk10."""
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", text))]
+
+
+def plain_text(value: object) -> str:
+    """A setting as it would be typed; of a file, only its name."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else str(value)
+
+
+def _name(run: Run) -> str:
+    return run.file or plain_text(run.problem) or "unknown"
+
+
+def _options(run: Run) -> dict[str, str]:
+    return {key: plain_text(value) for key, value in run.section("problem").items() if key != "name"}
+
+
+def _identity(run: Run) -> Identity:
+    assert run.result
+    return run.problem, run.result.instance_hash or f"{_name(run)} {_options(run)}"
+
+
+def _described(run: Run, namesakes: Sequence[Run]) -> str:
+    others = [_options(other) for other in namesakes]
+    words = [
+        f"{key}={value}"
+        for key, value in _options(run).items()
+        if any(options.get(key) != value for options in others)
+    ]
+    is_shared = run.problem and any(other.problem != run.problem for other in namesakes)
+    return " ".join([_name(run), *([f"({plain_text(run.problem)})"] if is_shared else []), *words])
+
+
+def label_instances(runs: Sequence[Run]) -> list[str]:
+    examples: dict[Identity, Run] = {}
+    for run in sorted((run for run in runs if run.result), key=lambda run: (not run.file, run.file)):
+        examples.setdefault(_identity(run), run)
+    namesakes = defaultdict(list)
+    for run in examples.values():
+        namesakes[_name(run)].append(run)
+    described = {identity: _described(run, namesakes[_name(run)]) for identity, run in examples.items()}
+    uses = Counter(described.values())
+    labels = {
+        identity: label if uses[label] == 1 else f"{label} #{identity[1][:8]}"
+        for identity, label in described.items()
+    }
+
+    def without_hash(run: Run) -> str:
+        """A run that failed belongs to the one instance that was read in the same way."""
+        alike = [
+            other
+            for other in namesakes[_name(run)]
+            if run.problem in ("", other.problem) and _options(other) == _options(run)
+        ]
+        if len(alike) > 1:
+            alike = [other for other in alike if other.config.get("instance") == run.config.get("instance")]
+        if len(alike) == 1:
+            return labels[_identity(alike[0])]
+        return " ".join([_name(run), *(f"{key}={value}" for key, value in _options(run).items())])
+
+    return [labels[_identity(run)] if run.result else without_hash(run) for run in runs]

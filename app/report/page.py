@@ -1,0 +1,68 @@
+"""The HTML page. It holds its own styles and charts, and has no scripts."""
+
+import base64
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from popsearch.problems.charts import colours
+from popsearch.report import charts, significance
+from popsearch.report.reading import Run
+from popsearch.report.summary import InstanceRuns, Known, by_problem, configurations
+from popsearch.report.tables import Table, cell_text
+
+MOST_OPEN_INSTANCES = 6
+IN_THE_HEADING = {"problem", "instance", "objective", "sense"}
+
+
+def _by_instance(summary: Table) -> dict[str, Table]:
+    rows = defaultdict(list)
+    for row in summary.rows:
+        rows[row["instance"]].append(row)
+    columns = [column for column in summary.columns if column not in IN_THE_HEADING]
+    return {label: Table(columns, own) for label, own in rows.items()}
+
+
+def _repeats_seeds(instance: InstanceRuns) -> bool:
+    return any(len({result.seed for result in own}) < len(own) for own in instance.results.values())
+
+
+def render(
+    folder: Path,
+    runs: Sequence[Run],
+    instances: Sequence[InstanceRuns],
+    known: Known,
+    tables: Mapping[str, Table],
+) -> str:
+    names = configurations(instances)
+    palette = dict(zip(names, colours(len(names)), strict=True))
+
+    def chart(instance: InstanceRuns) -> str:
+        return base64.b64encode(charts.draw(instance, palette, (known or {}).get(instance.label))).decode()
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template = (resources.files("popsearch.report") / "page.html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
+        title=folder.resolve().name,
+        runs=runs,
+        states=Counter(run.state for run in runs),
+        instances=instances,
+        problems=by_problem(instances),
+        anchors={instance.label: f"instance-{number}" for number, instance in enumerate(instances, 1)},
+        known=known,
+        unmatched=[i.label for i in instances if known is not None and i.label not in known],
+        repeating=[instance.label for instance in instances if _repeats_seeds(instance)],
+        tables=tables,
+        details=_by_instance(tables["summary"]),
+        are_open=len(instances) <= MOST_OPEN_INSTANCES,
+        level=significance.LEVEL,
+        fewest_pairs=significance.FEWEST_PAIRS,
+        configurations=configurations,
+        cell_text=cell_text,
+        chart=chart,
+    )

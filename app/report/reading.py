@@ -1,0 +1,136 @@
+"""Finds the run folders under a folder, and reads each, whatever state it was left in."""
+
+import json
+import math
+import os
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from popsearch.folder import CONFIG, FAILURE
+from popsearch.problems.errors import in_file
+from popsearch.problems.files.source import Source
+from popsearch.result import FILE_NAME, REASONS, Result
+
+CUT_SHORT = {"interrupted", "island lost"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    folder: str  # relative to the folder of all runs
+    state: str  # "finished", "interrupted", "failed", "damaged" or "no result"
+    error: str = ""
+    result: Result | None = None
+    config: dict[str, Any] = field(default_factory=dict)
+    asked: dict[str, Any] = field(default_factory=dict)  # only what the user set, where that is known
+    instance: str = ""
+    configuration: str = ""
+
+    def section(self, key: str) -> dict[str, Any]:
+        values = self.config.get(key)
+        return values if isinstance(values, dict) else {}
+
+    @property
+    def problem(self) -> str:
+        return self.result.problem if self.result else str(self.section("problem").get("name", ""))
+
+    @property
+    def file(self) -> str:
+        return Path(str(self.config.get("instance") or "")).name
+
+    @property
+    def seed(self) -> int | None:
+        seed = self.result.seed if self.result else self.config.get("seed")
+        return seed if isinstance(seed, int) else None
+
+
+def first_value(result: Result) -> int | float:
+    return next(iter(result.objective.values()))
+
+
+def read_runs(root: Path) -> list[Run]:
+    if not os.path.isdir(root):
+        raise in_file(root, None, "this is not a folder" if os.path.exists(root) else "no such folder")
+    runs = []
+
+    def unreadable(error: OSError) -> None:
+        name = os.path.relpath(error.filename, root)
+        runs.append(Run(folder=name, state="damaged", error=f"cannot be read: {error.strerror}"))
+
+    for place, folders, files in os.walk(root, onerror=unreadable):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))  # .hydra has a config too
+        if {FILE_NAME, FAILURE, CONFIG} & set(files):
+            runs.append(_read(Path(place), os.path.relpath(place, root), set(files)))
+    if not runs:
+        raise in_file(root, None, f"holds no runs: no {FILE_NAME}, {FAILURE} or {CONFIG} is in or under it")
+    return runs
+
+
+def _read(place: Path, name: str, files: set[str]) -> Run:
+    if FILE_NAME in files:
+        run = _with_result(place, name)
+    else:
+        cause = "the run was killed, or is still going"
+        run = Run(folder=name, state="no result", error=cause, config=_mapping(place / CONFIG))
+    if FAILURE not in files:
+        return run
+    note = _mapping(place / FAILURE)
+    error = str(note.get("error") or f"{FAILURE} is damaged")
+    if run.state == "finished":  # as a sweep does, take the job for done
+        return replace(run, error=error)
+    if run.result or not isinstance(note.get("config"), dict):
+        return replace(run, state="failed", error=error)
+    return replace(run, state="failed", error=error, config=note["config"] | run.config, asked=note["config"])
+
+
+def _with_result(place: Path, name: str) -> Run:
+    try:
+        result = Result.load(place / FILE_NAME)
+        if key := _damaged_key(result):
+            raise in_file(place / FILE_NAME, None, f"'{key}' is damaged")
+    except ValueError as error:
+        cause = str(error).replace(str(place / FILE_NAME), FILE_NAME)
+        return Run(folder=name, state="damaged", error=cause, config=_mapping(place / CONFIG))
+    run = Run(folder=name, state="finished", result=result, config=result.config, asked=result.asked)
+    if result.stopped in CUT_SHORT:
+        return replace(run, state="interrupted", error=f"stopped because {REASONS[result.stopped]}")
+    return run
+
+
+def _are_numbers(*values: object) -> bool:
+    return all(isinstance(value, int | float) and abs(value) < math.inf for value in values)
+
+
+def _damaged_key(result: Result) -> str | None:
+    """`Result.load` checks that keys are there, but not what they hold."""
+    kinds = {
+        str: ("problem", "status", "algorithm", "backend", "stopped", "instance_hash"),
+        dict: ("objective", "config", "asked"),
+        int: ("seed", "iterations", "evaluations"),
+        bool: ("maximised",),
+        list: ("history",),
+    }
+    for kind, keys in kinds.items():
+        for key in keys:
+            if not isinstance(getattr(result, key), kind):
+                return key
+    if not (result.objective and _are_numbers(*result.objective.values())):
+        return "objective"
+    name = next(iter(result.objective))
+    if not all(
+        isinstance(row, dict) and _are_numbers(row.get("seconds"), row.get(name)) for row in result.history
+    ):
+        return "history"
+    return None if _are_numbers(result.seconds) else "seconds"
+
+
+def _mapping(path: Path) -> dict[str, Any]:
+    """What can be had of a file that only describes a failed run."""
+    try:
+        text = Source(path).text
+        values = json.loads(text) if path.suffix == ".json" else yaml.safe_load(text)
+    except (ValueError, yaml.YAMLError, RecursionError):
+        return {}
+    return values if isinstance(values, dict) else {}

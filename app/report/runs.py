@@ -1,0 +1,45 @@
+"""All runs under a folder, labelled by instance and configuration."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from popsearch.report.configuration_labels import label_configurations
+from popsearch.report.instance_labels import label_instances
+from popsearch.report.reading import Run, first_value, read_runs
+
+OF_THE_RUN = ("folder", "state", "problem", "instance", "configuration", "seed")
+OF_THE_RESULT = (
+    *("maximised", "status", "bound", "seconds", "iterations", "evaluations"),
+    *("algorithm", "population", "backend", "stopped", "instance_hash"),
+)
+
+
+def gather(folder: Path) -> list[Run]:
+    runs = read_runs(folder)
+    runs = [replace(run, instance=label) for run, label in zip(runs, label_instances(runs), strict=True)]
+    labels = label_configurations(runs)
+    return [replace(run, configuration=label) for run, label in zip(runs, labels, strict=True)]
+
+
+def _row(run: Run) -> dict[str, Any]:
+    row = {key: getattr(run, key) for key in (*OF_THE_RUN, "error")}
+    if result := run.result:
+        row |= {"objective": next(iter(result.objective)), "value": first_value(result)}
+        row |= {key: getattr(result, key) for key in OF_THE_RESULT}
+        row |= {f"objective.{name}": value for name, value in result.objective.items()}
+    return row
+
+
+def load_runs(folder: str | os.PathLike[str]) -> pd.DataFrame:
+    """The runs under a folder, one row each. Those whose `state` is not "finished" are among them."""
+    rows = [_row(run) for run in gather(Path(folder))]
+    columns = [*OF_THE_RUN, "objective", "value", *OF_THE_RESULT, "error"]
+    columns = list(dict.fromkeys([*columns, *(key for row in rows for key in row)]))
+    frame = pd.DataFrame(rows, columns=columns)
+    # A gap would make floats of the seeds, and round the large ones.
+    frame["seed"] = pd.array([row["seed"] for row in rows])
+    return frame

@@ -1,0 +1,181 @@
+"""Best, mean, spread and gaps of the finished runs, and the list of the others."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean, mean, median, stdev
+from typing import Any
+
+from popsearch.report.instance_labels import natural
+from popsearch.report.reading import Run, first_value
+from popsearch.report.tables import Table
+from popsearch.result import Result, show
+
+Known = Mapping[str, float] | None  # best known values by instance label; None if no table was given
+
+
+@dataclass(frozen=True)
+class InstanceRuns:
+    """An instance on which at least one run finished."""
+
+    label: str
+    files: list[str]
+    results: dict[str, list[Result]]  # of the finished runs, by configuration
+    left_out: Counter[str]  # how many other runs each configuration has
+
+    @property
+    def example(self) -> Result:
+        return next(iter(self.results.values()))[0]
+
+    @property
+    def problem(self) -> str:
+        return self.example.problem
+
+    @property
+    def objective(self) -> str:
+        return next(iter(self.example.objective))
+
+    @property
+    def sign(self) -> int:
+        """Times this, a lower value is a better one."""
+        return -1 if self.example.maximised else 1
+
+    @cached_property
+    def values(self) -> dict[str, list[float]]:
+        return {name: list(map(first_value, results)) for name, results in self.results.items()}
+
+    @cached_property
+    def means(self) -> dict[str, float]:
+        return {name: float(mean(values)) for name, values in self.values.items()}  # exact, so ties stay ties
+
+    @cached_property
+    def leaders(self) -> list[str]:
+        lowest = min(self.sign * value for value in self.means.values())
+        return [name for name, value in self.means.items() if self.sign * value == lowest]
+
+    def best(self, configuration: str) -> Result:
+        return min(
+            self.results[configuration],
+            key=lambda result: (self.sign * first_value(result), list(result.objective.values())[1:]),
+        )
+
+    def gap(self, value: float, known: float) -> float | None:
+        """In per cent, and positive if worse. Only 0 itself has a gap to 0."""
+        if value == known:
+            return 0.0
+        return 100 * self.sign * (value - known) / abs(known) if known else None
+
+
+def by_instance(runs: Sequence[Run]) -> list[InstanceRuns]:
+    groups = defaultdict(list)
+    for run in sorted(runs, key=lambda run: natural(run.configuration)):
+        groups[run.instance].append(run)
+    instances = []
+    for label, group in groups.items():
+        results = defaultdict(list)
+        for run in group:
+            if run.result and run.state == "finished":
+                results[run.configuration].append(run.result)
+        if results:
+            files = sorted({run.file for run in group if run.file})
+            left_out = Counter(run.configuration for run in group if run.state != "finished")
+            instances.append(InstanceRuns(label, files, dict(results), left_out))
+    return sorted(instances, key=lambda instance: (instance.problem, natural(instance.label)))
+
+
+def by_problem(instances: Sequence[InstanceRuns]) -> dict[str, list[InstanceRuns]]:
+    problems = defaultdict(list)
+    for instance in instances:
+        problems[instance.problem].append(instance)
+    return problems
+
+
+def configurations(instances: Sequence[InstanceRuns]) -> list[str]:
+    return sorted({name for instance in instances for name in instance.results}, key=natural)
+
+
+def _statistics(instance: InstanceRuns, name: str, known: float | None) -> dict[str, Any]:
+    values, results, best = instance.values[name], instance.results[name], instance.best(name)
+    row = {
+        "best": first_value(best),
+        "mean": instance.means[name],
+        "std": stdev(values) if len(values) > 1 else None,
+        "median": float(median(values)),
+        "worst": min(values) if best.maximised else max(values),
+        "mean seconds": fmean(result.seconds for result in results),
+        "best in full": show(best.objective) if len(best.objective) > 1 else None,
+    }
+    if known is not None:
+        row["best gap %"] = instance.gap(first_value(best), known)
+        row["mean gap %"] = instance.gap(instance.means[name], known)
+    return row
+
+
+def instance_table(instances: Sequence[InstanceRuns], known: Known) -> Table:
+    rows = []
+    for instance in instances:
+        target = (known or {}).get(instance.label)
+        for name in sorted({*instance.results, *instance.left_out}, key=natural):
+            row = {
+                "problem": instance.problem,
+                "instance": instance.label,
+                "objective": instance.objective,
+                "sense": "max" if instance.example.maximised else "min",
+                "configuration": name,
+                "runs": len(instance.results.get(name, [])),
+                "left out": instance.left_out[name],
+                "best known": target,
+            }
+            rows.append(row | (_statistics(instance, name, target) if name in instance.results else {}))
+    columns = ["problem", "instance", "objective", "sense", "configuration", "runs", "left out"]
+    columns += ["best", "mean", "std", "median", "worst"]
+    columns += [] if known is None else ["best known", "best gap %", "mean gap %"]
+    return Table([*columns, "mean seconds", "best in full"], rows)
+
+
+def mean_table(instances: Sequence[InstanceRuns]) -> Table:
+    # A label may be the word "instance", so the configurations' columns have a prefix.
+    rows = [
+        {"instance": instance.label} | {f"mean {name}": value for name, value in instance.means.items()}
+        for instance in instances
+    ]
+    return Table(["instance", *(f"mean {name}" for name in configurations(instances))], rows)
+
+
+def configuration_table(instances: Sequence[InstanceRuns], known: Known) -> Table:
+    rows, targets = [], known or {}
+    for problem, group in by_problem(instances).items():
+        for name in configurations(group):
+            solved = [instance for instance in group if name in instance.results]
+            gaps = [
+                gap
+                for instance in solved
+                if instance.label in targets
+                and (gap := instance.gap(instance.means[name], targets[instance.label])) is not None
+            ]
+            rows.append(
+                {
+                    "problem": problem,
+                    "configuration": name,
+                    "instances": len(solved),
+                    "runs": sum(len(instance.results[name]) for instance in solved),
+                    "best mean on": sum(name in instance.leaders for instance in solved),
+                    "instances with a gap": len(gaps),
+                    "mean gap %": fmean(gaps) if gaps else None,
+                }
+            )
+    columns = ["problem", "configuration", "instances", "runs", "best mean on"]
+    return Table(columns + ([] if known is None else ["instances with a gap", "mean gap %"]), rows)
+
+
+def failure_table(runs: Sequence[Run]) -> Table:
+    keys = ["folder", "state", "instance", "configuration", "seed"]
+    rows = [
+        {key: getattr(run, key) for key in keys}
+        # A traceback ends with its cause.
+        | {"reached": run.result and show(run.result.objective), "cause": run.error.strip().split("\n")[-1]}
+        for run in runs
+        if run.error
+    ]
+    return Table([*keys, "reached", "cause"], rows)

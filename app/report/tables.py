@@ -1,0 +1,73 @@
+"""A table of the report, and its forms as text, CSV and LaTeX."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from popsearch.problems.files.atomic import write_text
+from popsearch.solutions import write_csv
+
+MOST_ROWS_ON_A_PAGE = 40
+LATEX_ESCAPES = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[*"}  # at the start of a row they would belong to the \\ before
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def cell_text(value: Any, column: str = "") -> str:
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if column in {"p", "p (Holm)"}:
+        return f"{value:.3g}"
+    if column in {"best gap %", "mean gap %", "mean seconds", "mean rank"}:
+        return f"{value:.2f}"
+    if column in {"best", "worst", "best known"}:
+        return f"{value:.10g}"
+    return f"{value:.2f}" if abs(value) >= 10 else f"{value:.4g}"
+
+
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(" ".join(cell.split()).translate(LATEX_ESCAPES) for cell in cells) + r" \\"
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]
+    rows: Sequence[dict[str, Any]]
+
+    def numeric_columns(self) -> set[str]:
+        return {key for key in self.columns if not any(isinstance(row.get(key), str) for row in self.rows)}
+
+    def filled(self) -> "Table":
+        """Without the columns that are empty throughout."""
+        columns = [key for key in self.columns if any(row.get(key) is not None for row in self.rows)]
+        return Table(columns or self.columns, self.rows)
+
+    def latex(self) -> str:
+        is_long = len(self.rows) > MOST_ROWS_ON_A_PAGE
+        environment = "longtable" if is_long else "tabular"
+        numeric = self.numeric_columns()
+        alignment = "".join("r" if column in numeric else "l" for column in self.columns)
+        lines = [
+            rf"\begin{{{environment}}}{{{alignment}}}",
+            r"\toprule",
+            _latex_row(self.columns),
+            r"\midrule\endhead" if is_long else r"\midrule",
+            *(_latex_row(cell_text(row.get(key), key) for key in self.columns) for row in self.rows),
+            r"\bottomrule",
+            rf"\end{{{environment}}}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def write(self, stem: Path) -> None:
+        write_csv(stem.with_suffix(".csv"), self.rows, self.columns)
+        write_text(stem.with_suffix(".tex"), self.filled().latex())
