@@ -143,7 +143,9 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
     output = request.output or request.resume
     with contextlib.closing(open_device(request.backend)) as device, interrupt.listening():
         session = Session(request.instance, device, watch=watch, interrupt=interrupt)
-        asked = _config(request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}])
+        asked = _config(
+            request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}]
+        )
         asked = snapshot.run["asked"] | {"stop": asked["stop"]} if snapshot else asked
         request = _continued(request, snapshot, session) if snapshot else request
         stages = [
@@ -160,7 +162,9 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
                 is_own = request.resume is not None and output.resolve() == request.resume.resolve()
                 stack.enter_context(folder.claimed(output, is_own, request.overwrite))
                 folder.write_config(output, _config(request, identity["stages"]))
-                session.checkpoints = checkpoint.Checkpoints(output, request.checkpoint_seconds, identity | {"asked": asked})
+                session.checkpoints = checkpoint.Checkpoints(
+                    output, request.checkpoint_seconds, identity | {"asked": asked}
+                )
             ledger = run_stages(session, stages, request.stop, seed, request.initial, snapshot)
         result = _result(request, session, ledger, identity, asked)
         if output:
@@ -168,7 +172,9 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
     return result
 
 
-def _result(request: Request, session: Session, ledger: Ledger, identity: dict[str, Any], asked: dict[str, Any]) -> Result:
+def _result(
+    request: Request, session: Session, ledger: Ledger, identity: dict[str, Any], asked: dict[str, Any]
+) -> Result:
     assert ledger.solution is not None
     settled = [report["settings"] for report in ledger.reports]
     stages = [

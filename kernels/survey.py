@@ -65,7 +65,9 @@ def spread_best(individual: int, rng: Random, work: Work, standings: Standings, 
     out.put(individual, standings.best, read_cost(standings.summary))
 
 
-def keep_best(individual: int, rng: Random, work: Work, first: Population, second: Population, picks: Ints) -> None:
+def keep_best(
+    individual: int, rng: Random, work: Work, first: Population, second: Population, picks: Ints
+) -> None:
     """Ranks an individual, numbered through two populations, and gives it its place if it is among the best."""
     size, rank = len(first.order), 0
     cost = (first if individual < size else second).cost_of(individual % size)

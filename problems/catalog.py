@@ -35,7 +35,9 @@ def _entries() -> Iterator[Entry]:
 
 def read(path: str | os.PathLike[str], problem: str | None = None, **options: Any) -> Instance:
     path, options = Path(path), {key: value for key, value in options.items() if value is not None}
-    source = Source(path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding"))
+    source = Source(
+        path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding")
+    )
     chosen = entry(problem) if problem else None
     if source.suffix in {".xls", ".ods"}:
         raise source.error(None, "save this workbook as .xlsx or CSV")

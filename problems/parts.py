@@ -15,7 +15,11 @@ from popsearch.problems.encoding import Encoding, Part, blank_frontier, blank_ge
 def mutation_moves(encoding: Encoding, mutation: Part) -> Part:
     size, evaluator = encoding.size, encoding.evaluator
     scratch = Trial(blank_genome(size), blank_genome(size), evaluator.scratch, mutation.scratch)
-    return Part(MutationMoves(encoding.space, evaluator.kernel, mutation.kernel), scratch, evaluator.effort + size + 100)
+    return Part(
+        MutationMoves(encoding.space, evaluator.kernel, mutation.kernel),
+        scratch,
+        evaluator.effort + size + 100,
+    )
 
 
 def quench(encoding: Encoding, moves: Part, hot: Sequence[float], fall: int) -> Part:

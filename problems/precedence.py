@@ -24,7 +24,9 @@ class Precedence:
 
     def waiting(self) -> list[int]:
         """Twice each item's AND predecessors, plus one if it needs an OR predecessor."""
-        return [2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)]
+        return [
+            2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)
+        ]
 
     def release(self, item: int, waiting: list[int]) -> Iterator[int]:
         """Counts an item as done, and yields those that waited for it alone."""
@@ -128,4 +130,7 @@ def bit_matrix(sets: Sequence[int], size: int) -> Any:
 def random_predecessors(size: int, density: float, rng: np.random.Generator, window: int) -> list[list[int]]:
     """About `density` for each item, from among the `window` items before it."""
     counts = enumerate(rng.poisson(density, size).tolist())
-    return [sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else [] for item, count in counts]
+    return [
+        sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else []
+        for item, count in counts
+    ]

@@ -30,7 +30,11 @@ class Nested(Genetic):
     inner_mutation: AnyMutation | None = None
 
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
-        return super().fallbacks(encoding) | {"population": 64, "inner_crossover": "ppx", "inner_mutation": "mixed"}
+        return super().fallbacks(encoding) | {
+            "population": 64,
+            "inner_crossover": "ppx",
+            "inner_mutation": "mixed",
+        }
 
     def start(self, bench: Workbench) -> Run:
         assert self.selection and self.inner_crossover and self.inner_mutation
@@ -44,7 +48,10 @@ class NestedGenerations(Run):
         self._outer, self._inner, self._generations = outer, inner, generations
         self._children, self._spare = bench.population(), bench.population()
         self._picks = bench.device.zeros(bench.size, np.int32)
-        self._rank, self._gather = bench.device.kernel(keep_best, 2 * bench.size), bench.device.kernel(gather, bench.size)
+        self._rank, self._gather = (
+            bench.device.kernel(keep_best, 2 * bench.size),
+            bench.device.kernel(gather, bench.size),
+        )
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         bench, children, spare = self.bench, self._children, self._spare
@@ -94,7 +101,9 @@ class PolishedGenerations(Generations):
         assert polish
         download, polished = bench.device.download, {}
         for leader in download(bench.standings.leaders).tolist()[: self._count]:
-            for genome in polish(Genome(download(parents.order[leader]), download(parents.choice[leader])), self._seconds):
+            for genome in polish(
+                Genome(download(parents.order[leader]), download(parents.choice[leader])), self._seconds
+            ):
                 polished[leader] = genome
                 yield None
         for leader, genome in polished.items():

@@ -178,10 +178,10 @@ class CudaKernel:
         if self._launch is None:
             with self._device.compiling():
                 blocks = -(-(self._count << lane_bits) // BLOCK)
-                self._launch = self._device.configure(*self._link(arguments), blocks, self._shared_bytes)
+                self._launch = self._device.configure(*self.link(arguments), blocks, self._shared_bytes)
         self._launch(self._count, lane_bits, key, (*self._scratch_words, *self._pack(arguments)))
 
-    def _link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
+    def link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
         # Grids are strided whatever their layout, so that no shape needs a kernel of its own.
         kinds = (
             type_of(self._shape, lambda row: self._team),

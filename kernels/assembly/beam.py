@@ -87,7 +87,9 @@ class PathBeam(NamedTuple):
             if registers[NEXT] == 0 and registers[GROWS]:
                 registers[GROWS], registers[DEPTH] = 0, registers[DEPTH] + 1
             elif registers[NEXT] == 0:
-                registers[NODES], cut = select_distinct(work.child_key, work.child_signature, stop, registers[WIDTH], work.sieve)
+                registers[NODES], cut = select_distinct(
+                    work.child_key, work.child_signature, stop, registers[WIDTH], work.sieve
+                )
                 registers[GROWS], dropped = 1, dropped or cut
             registers[EXHAUSTIVE] &= not dropped
         team_sync()
@@ -116,12 +118,16 @@ class PathBeam(NamedTuple):
                     continue
                 children += 1
                 # Trail and chance only break ties.
-                liking = colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
+                liking = (
+                    colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
+                )
                 key = liking - promise * (1 << TIE_BITS)
                 if key > keys[worst]:
                     keys[worst], work.child_item[node, worst] = key, item
                     kind = signature_of(-1 - self.distances.kind[item])
-                    work.child_signature[node, worst] = work.prefixes.signature[row] ^ signature_of(item) ^ kind
+                    work.child_signature[node, worst] = (
+                        work.prefixes.signature[row] ^ signature_of(item) ^ kind
+                    )
                     worst = children if children < len(keys) else weakest(keys)
         return children > len(keys)
 

@@ -66,31 +66,53 @@ class Exchanges(NamedTuple):
 
     def grow_right(self, work: Route, left: int, middle: int, salt: int) -> tuple[int, int]:
         before, best, best_right = self.space.before, HUGE, 0
-        fixed = self.arc(work, left, middle + 1) - self.arc(work, left, left + 1) - self.arc(work, middle, middle + 1)
+        fixed = (
+            self.arc(work, left, middle + 1)
+            - self.arc(work, left, left + 1)
+            - self.arc(work, middle, middle + 1)
+        )
         for right in range(middle + 1, min(len(work.path) - 1, middle + 1 + self.reach)):
             for link in before.required(work.path[right]):
                 if left < work.place[before.items[link]] <= middle:
                     return best, best_right
-            rise = fixed + self.arc(work, right, left + 1) + self.arc(work, middle, right + 1) - self.arc(work, right, right + 1)
+            rise = (
+                fixed
+                + self.arc(work, right, left + 1)
+                + self.arc(work, middle, right + 1)
+                - self.arc(work, right, right + 1)
+            )
             if scored(rise, salt, right) < best:
                 best, best_right = scored(rise, salt, right), right
         return best, best_right
 
     def grow_left(self, work: Route, middle: int, right: int, salt: int) -> tuple[int, int]:
         after, best, best_left = self.space.after, HUGE, 0
-        fixed = self.arc(work, middle, right + 1) - self.arc(work, middle, middle + 1) - self.arc(work, right, right + 1)
+        fixed = (
+            self.arc(work, middle, right + 1)
+            - self.arc(work, middle, middle + 1)
+            - self.arc(work, right, right + 1)
+        )
         for left in range(middle - 1, max(-1, middle - 1 - self.reach), -1):
             for link in after.required(work.path[left + 1]):
                 if middle < work.place[after.items[link]] <= right:
                     return best, best_left
-            rise = fixed + self.arc(work, left, middle + 1) + self.arc(work, right, left + 1) - self.arc(work, left, left + 1)
+            rise = (
+                fixed
+                + self.arc(work, left, middle + 1)
+                + self.arc(work, right, left + 1)
+                - self.arc(work, left, left + 1)
+            )
             if scored(rise, salt, left) < best:
                 best, best_left = scored(rise, salt, left), left
         return best, best_left
 
     def split(self, work: Route, left: int, right: int, salt: int) -> tuple[int, int]:
         after, best, best_middle = self.space.after, HUGE, 0
-        fixed = self.arc(work, right, left + 1) - self.arc(work, left, left + 1) - self.arc(work, right, right + 1)
+        fixed = (
+            self.arc(work, right, left + 1)
+            - self.arc(work, left, left + 1)
+            - self.arc(work, right, right + 1)
+        )
         bound = left  # the furthest place within the stretch that must follow its first part
         for middle in range(left + 1, min(right, left + 1 + self.reach)):
             for link in after.required(work.path[middle]):
@@ -99,7 +121,12 @@ class Exchanges(NamedTuple):
             if bound == right:
                 break
             if bound <= middle:
-                rise = fixed + self.arc(work, left, middle + 1) + self.arc(work, middle, right + 1) - self.arc(work, middle, middle + 1)
+                rise = (
+                    fixed
+                    + self.arc(work, left, middle + 1)
+                    + self.arc(work, middle, right + 1)
+                    - self.arc(work, middle, middle + 1)
+                )
                 if scored(rise, salt, middle) < best:
                     best, best_middle = scored(rise, salt, middle), middle
         return best, best_middle

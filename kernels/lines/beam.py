@@ -90,7 +90,9 @@ class LineBeam(NamedTuple):
             registers = work.registers
             # Some lines need a wide beam and others well-filled stations, so ants trade one for the other.
             thoroughness = (colony.iteration // 2 + ant // 2) % 3 * self.trade
-            registers[WIDTH] = width_in(max(0, colony.iteration - 2 * thoroughness), self.first_width, len(work.shelves.key))
+            registers[WIDTH] = width_in(
+                max(0, colony.iteration - 2 * thoroughness), self.first_width, len(work.shelves.key)
+            )
             registers[BUDGET] = self.budget << thoroughness
             registers[BACKWARD] = self.both_ways and (ant + colony.iteration) % 2 == 1
             registers[REACHED] = min(colony.standings.summary[0], len(self.time) + 1 if self.cycle else HUGE)
@@ -149,7 +151,9 @@ class LineBeam(NamedTuple):
         # Each pass draws its own weights, over a range of sixteen to one.
         by_size, by_tail = style.size * spread(salt, 0) >> 6, style.tail * spread(salt, 1) >> 6
         capacity = registers[STATIONS] * cycle
-        idle_share = min(1 << 13, int((registers[STATIONS] + max(0, capacity - self.total)) / capacity * (1 << 16)))
+        idle_share = min(
+            1 << 13, int((registers[STATIONS] + max(0, capacity - self.total)) / capacity * (1 << 16))
+        )
         for task in range(size):
             time = self.time[task]
             share, urgency = int(time / cycle * UNIT), int(direction.tail[task] / longest_tail * 1024)
@@ -211,12 +215,20 @@ class LineBeam(NamedTuple):
             registers[BUDGET] * min(64, registers[WIDTH] // registers[NODES]),
         )  # fmt: skip
         stack = Stack(stacks.candidates[lane()], stacks.chosen[lane()], stacks.taken[lane()])
-        shelf = Shelf(shelves.key[node], shelves.gain[node], shelves.signature[node], shelves.size[node], shelves.tasks[node])
+        shelf = Shelf(
+            shelves.key[node],
+            shelves.gain[node],
+            shelves.signature[node],
+            shelves.size[node],
+            shelves.tasks[node],
+        )
         return list_loads(job, Partial(work.states[row], work.totals[row]), stack, shelf)
 
     def select(self, work: Beam) -> None:
         registers, shelves = work.registers, work.shelves
-        kept, dropped = select_distinct(shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve)
+        kept, dropped = select_distinct(
+            shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve
+        )
         registers[EXHAUSTIVE] &= not dropped
         registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
         if kept == 0:
@@ -304,5 +316,15 @@ def bulk(time: int, cycle: int) -> int:
     """A task's weight in the bounds by halves and by thirds of the cycle time."""
     halves = 2 if 2 * time > cycle else 1 if 2 * time == cycle else 0
     thirds = 3 * time
-    sixths = 6 if thirds > 2 * cycle else 4 if thirds == 2 * cycle else 3 if thirds > cycle else 2 if thirds == cycle else 0
+    sixths = (
+        6
+        if thirds > 2 * cycle
+        else 4
+        if thirds == 2 * cycle
+        else 3
+        if thirds > cycle
+        else 2
+        if thirds == cycle
+        else 0
+    )
     return halves << HALVES | sixths

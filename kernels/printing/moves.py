@@ -86,19 +86,27 @@ class BatchMoves(NamedTuple):
             batch = queues.batch[order[k]]
             part = batch[FIRST]
             while part != NO_PART:
-                genome.order[write], genome.choice[write] = part, self.option_of[part, batch[MACHINE]] + (part == batch[FIRST])
+                genome.order[write], genome.choice[write] = (
+                    part,
+                    self.option_of[part, batch[MACHINE]] + (part == batch[FIRST]),
+                )
                 write, part = write + 1, queues.next_part[part]
 
     def relative(self, part: int, rng: Random) -> int:
         """Another part of the family, with a due date near this one's; or the part itself."""
         first, stop = self.first_kin[self.plant.family[part]], self.first_kin[self.plant.family[part] + 1]
-        low, high = max(first, self.kin_place[part] - self.kin_reach), min(stop, self.kin_place[part] + self.kin_reach + 1)
+        low, high = (
+            max(first, self.kin_place[part] - self.kin_reach),
+            min(stop, self.kin_place[part] + self.kin_reach + 1),
+        )
         return self.kin[low + rng.other(high - low, self.kin_place[part] - low)] if high - low > 1 else part
 
     def somewhere(self, queues: Queues, part: int, batch: Ints, rng: Random) -> tuple[int, int]:
         """A machine that the part fits, and a place on it at about the time of the part's batch."""
         plant = self.plant
-        machine = plant.fits[plant.first_fit[part] + rng.below(plant.first_fit[part + 1] - plant.first_fit[part])]
+        machine = plant.fits[
+            plant.first_fit[part] + rng.below(plant.first_fit[part + 1] - plant.first_fit[part])
+        ]
         machine = batch[MACHINE] if rng.below(4) == 0 else machine
         length, place = queues.length[machine], batch[PLACE]
         if machine != batch[MACHINE]:
@@ -120,12 +128,18 @@ class BatchMoves(NamedTuple):
         end = min(queues.length[machine], place + (nearby(rng, self.longest_run) if rng.below(2) else 0))
         return (source, start, stop, machine, place, end), (machine, place, end, source, start, stop)
 
-    def deal(self, queues: Queues, batch: Ints, home: int, traveller: int, rule: int, sizes: tuple[int, int]) -> tuple[int, int]:
+    def deal(
+        self, queues: Queues, batch: Ints, home: int, traveller: int, rule: int, sizes: tuple[int, int]
+    ) -> tuple[int, int]:
         """Adds a batch's parts to the draft `home`, but the traveller and those that `rule` names to the other."""
         first, second = sizes
         part, plant = batch[FIRST], self.plant
         while part != NO_PART:
-            goes = part == traveller or rule == ALL or (rule == LATER and plant.due[part] >= plant.due[traveller])
+            goes = (
+                part == traveller
+                or rule == ALL
+                or (rule == LATER and plant.due[part] >= plant.due[traveller])
+            )
             if (home == 0) != goes:
                 queues.drafts[0, first], first = part, first + 1
             else:
@@ -150,11 +164,22 @@ class BatchMoves(NamedTuple):
                 return NO_MOVE, NO_MOVE
             sizes = self.deal(queues, batch, 0, part, rule, (0, 0))
             sizes = self.deal(queues, other, 1, relative if swaps else NO_PART, ALONE, sizes)
-        return (batch[MACHINE], batch[PLACE], batch[PLACE] + 1, DRAFT, 0, sizes[0]), (machine, start, stop, DRAFT, 1, sizes[1])
+        return (batch[MACHINE], batch[PLACE], batch[PLACE] + 1, DRAFT, 0, sizes[0]), (
+            machine,
+            start,
+            stop,
+            DRAFT,
+            1,
+            sizes[1],
+        )
 
     def propose(self, work: Workshop, rng: Random, limit: int) -> tuple[Cost, int]:
         queues, costs, part = work.queues, work.costs, rng.below(len(self.kin))
-        one, other = self.regroup(queues, part, rng) if rng.below(64) < self.regrouping else self.shift_run(queues, part, rng)
+        one, other = (
+            self.regroup(queues, part, rng)
+            if rng.below(64) < self.regrouping
+            else self.shift_run(queues, part, rng)
+        )
         if one[0] == other[0] and other[2] <= one[1]:
             one, other = other, one
         if one[0] < 0 or (one[0] == other[0] and one[2] > other[1]):
@@ -179,7 +204,14 @@ class BatchMoves(NamedTuple):
         for turn in range(1, -1, -1):  # the later splice first, so that the earlier one's places still hold
             splice = work.pending[turn]
             count = min(1, splice[5]) if splice[3] == DRAFT else splice[5] - splice[4]
-            queues.length[splice[0]] = replace(queues.queue[splice[0]], queues.length[splice[0]], splice[1], splice[2], work.incoming[turn], count)
+            queues.length[splice[0]] = replace(
+                queues.queue[splice[0]],
+                queues.length[splice[0]],
+                splice[1],
+                splice[2],
+                work.incoming[turn],
+                count,
+            )
         for turn in range(1 if work.pending[0, 0] == work.pending[1, 0] else 2):
             retime(queues, self.plant, work.pending[turn, 0], work.pending[turn, 1])
         work.costs[TARDINESS], work.costs[BUSY] = work.costs[NEW_TARDINESS], work.costs[NEW_BUSY]

@@ -143,12 +143,20 @@ def summarise(work: Queues, plant: Plant, number: int, machine: int) -> None:
     earliest, latest, part = HUGE, -HUGE, batch[FIRST]
     batch[MACHINE], batch[MATERIAL] = machine, plant.material[part]
     while part != NO_PART:
-        melting, layering = melting + plant.melting[part, machine], max(layering, plant.layering[part, machine])
+        melting, layering = (
+            melting + plant.melting[part, machine],
+            max(layering, plant.layering[part, machine]),
+        )
         area, penalty = area + plant.area[part], penalty + plant.penalty[part]
         weighted_due += plant.penalty[part] * plant.due[part]
         earliest, latest = min(earliest, plant.due[part]), max(latest, plant.due[part])
         work.batch_of[part], part = number, work.next_part[part]
-    batch[AREA], batch[TIME], batch[PENALTY], batch[WEIGHTED_DUE] = area, melting + layering, penalty, weighted_due
+    batch[AREA], batch[TIME], batch[PENALTY], batch[WEIGHTED_DUE] = (
+        area,
+        melting + layering,
+        penalty,
+        weighted_due,
+    )
     batch[EARLIEST_DUE], batch[LATEST_DUE] = earliest, latest
 
 
@@ -159,7 +167,10 @@ def retime(work: Queues, plant: Plant, machine: int, start: int) -> None:
         batch = work.batch[work.queue[machine, place]]
         if batch[MACHINE] != machine:
             summarise(work, plant, work.queue[machine, place], machine)
-        clock, material = clock + plant.setup(machine, material, batch[MATERIAL]) + batch[TIME], batch[MATERIAL]
+        clock, material = (
+            clock + plant.setup(machine, material, batch[MATERIAL]) + batch[TIME],
+            batch[MATERIAL],
+        )
         part = batch[FIRST] if clock > batch[EARLIEST_DUE] else NO_PART
         while part != NO_PART:
             late += plant.penalty[part] if clock > plant.due[part] else 0

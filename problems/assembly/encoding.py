@@ -1,5 +1,6 @@
 """Assembly sequencing for the engine: the cheapest path that respects precedence."""
 
+import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -15,8 +16,11 @@ from popsearch.problems.assembly.arcs import IMPOSSIBLE, Arcs
 from popsearch.problems.assembly.instance import Assembly
 from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
 from popsearch.problems.parts import mending, quench, sieve
-import os
-def P(k, d): return type(d)(os.environ.get(k, d))
+
+
+def P(k, d):
+    return type(d)(os.environ.get(k, d))
+
 
 BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 32768
@@ -74,7 +78,7 @@ class PathEncoding(Encoding):
 
     def _typical_rise(self) -> float:
         """How much dearer an item's other good neighbours are than its best."""
-        arcs, neighbours = self.arcs, self._exchanges.kernel.cheap_after[:-1, :P("TR", 6)]
+        arcs, neighbours = self.arcs, self._exchanges.kernel.cheap_after[:-1, : P("TR", 6)]
         costs = arcs.table[arcs.kind[:-1, np.newaxis], arcs.kind[neighbours]]
         rises = np.ptp(costs, axis=1)
         return float(np.median(rises[rises > 0])) if rises.any() else 1.0
@@ -87,14 +91,26 @@ class PathEncoding(Encoding):
         if not P("BEAM", 1):
             return None
         children = min(size, P("K", 6))
-        width = max(1, min(MOST_WIDTH, size << min(size, 20), BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48)))
+        width = max(
+            1,
+            min(
+                MOST_WIDTH,
+                size << min(size, 20),
+                BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48),
+            ),
+        )
         sets = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
         scratch = beam.Tree(
             longs(beam.REGISTERS), beam.Prefixes(*sets, longs(2 * width), longs(2 * width)),
             longs(width, children), longs(width, children), ints(width, children), ints(size, width), ints(size, width),
             sieve(width, width * children),
         )  # fmt: skip
-        return Part(beam.PathBeam(self.space, self.distances, self.arcs.least, 8, TRAIL_COLUMNS), scratch, team=True, columns=TRAIL_COLUMNS)
+        return Part(
+            beam.PathBeam(self.space, self.distances, self.arcs.least, 8, TRAIL_COLUMNS),
+            scratch,
+            team=True,
+            columns=TRAIL_COLUMNS,
+        )
 
     def item_appeal(self) -> NDArray[np.float64]:
         kind = self.arcs.kind[:-1]
@@ -105,14 +121,19 @@ class PathEncoding(Encoding):
         if name == "crossover=pmx_tree":
             return Part(guided.TreeRepair(arcs.ancestors), mending(size))
         if name == "mutation=insert_tree":
-            return Part(guided.TreeRepair(arcs.ancestors), guided.Branches(ints(size), ints(size), ints(size)))
+            return Part(
+                guided.TreeRepair(arcs.ancestors), guided.Branches(ints(size), ints(size), ints(size))
+            )
         if name not in {"crossover=guided", "mutation=guided"}:
             return None
         table = arcs.table[:-1, :-1].copy()
         alone = np.flatnonzero(np.bincount(arcs.kind[:-1]) == 1)
         table[alone, alone] = arcs.ceiling  # nothing is its own neighbour
         ideal = (arcs.ceiling - table.min(axis=1))[arcs.kind[:-1]].astype(float)
-        return Part(guided.Guided(self.distances, arcs.ceiling, ideal), ints(size) if name.startswith("crossover") else ())
+        return Part(
+            guided.Guided(self.distances, arcs.ceiling, ideal),
+            ints(size) if name.startswith("crossover") else (),
+        )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         return {"aco": {"population": 2, "steps": P("STE", 2000) * self.size}}.get(algorithm, {})

@@ -86,7 +86,9 @@ class Assembly(Instance):
         elif self.weights is not None:
             raise InputError("weights have no effect where costs are given", ("weights",))
         elif len(self.costs) != size or any(len(row) != size for row in self.costs):
-            raise InputError(f"costs must have {size} rows of {size} numbers, one for each connector", ("costs",))
+            raise InputError(
+                f"costs must have {size} rows of {size} numbers, one for each connector", ("costs",)
+            )
         dearest = max(map(max, self.costs)) if self.costs else sum(self.attribute_weights.values())
         self.scale.check(size * self.scale.up(dearest), "the cost of a path", LARGEST_PATH)
         return self
@@ -97,7 +99,9 @@ class Assembly(Instance):
         for number, connector in enumerate(self.connectors):
             for attribute in self.attribute_weights:
                 if getattr(connector, attribute) is None:
-                    raise InputError(f"connector '{connector.id}': '{attribute}' is missing", ("connectors", number))
+                    raise InputError(
+                        f"connector '{connector.id}': '{attribute}' is missing", ("connectors", number)
+                    )
 
     def in_order(self, rows: Sequence[Step]) -> list[Connector]:
         return [self.connectors[self.numbers[row.connector]] for row in rows]
@@ -107,17 +111,34 @@ class Assembly(Instance):
             return {}, faults
         order = self.in_order(rows)
         place = {connector.id: number for number, connector in enumerate(order)}
-        faults = [f"connector {one.id} comes before its predecessor {other}" for one in order for other in one.after if place[other] > place[one.id]]
+        faults = [
+            f"connector {one.id} comes before its predecessor {other}"
+            for one in order
+            for other in one.after
+            if place[other] > place[one.id]
+        ]
         if self.costs is not None:
-            return {"cost": sum(self.costs[self.numbers[one.id]][self.numbers[other.id]] for one, other in pairwise(order))}, faults
+            return {
+                "cost": sum(
+                    self.costs[self.numbers[one.id]][self.numbers[other.id]] for one, other in pairwise(order)
+                )
+            }, faults
         weights = self.attribute_weights
-        alike = sum(weights[key] for one, other in pairwise(order) for key in weights if getattr(one, key) == getattr(other, key))
+        alike = sum(
+            weights[key]
+            for one, other in pairwise(order)
+            for key in weights
+            if getattr(one, key) == getattr(other, key)
+        )
         return {"similarity": Fraction(alike) / Fraction(sum(weights.values()))}, faults
 
     def summary(self, solution: Sequence[Row], bound: float | None) -> list[str]:
         order = self.in_order(self.parse_rows(solution))
         known = [key for key in reversed(ATTRIBUTES) if any(getattr(connector, key) for connector in order)]
-        changes = [f"{sum(getattr(one, key) != getattr(other, key) for one, other in pairwise(order))} of {key}" for key in known]
+        changes = [
+            f"{sum(getattr(one, key) != getattr(other, key) for one, other in pairwise(order))} of {key}"
+            for key in known
+        ]
         return [f"Changes: {', '.join(changes)}."] if changes else []
 
     def encodings(self) -> Mapping[str, Callable[[Self], Encoding]]:

@@ -26,21 +26,34 @@ class PathModel(ExactModel):
 
         order = [self.encoding.assembly.numbers[row["connector"]] for row in start]
         self.costs = np.concatenate(list(self.arcs.rows()))
-        arcs, taken = list(map(tuple, np.argwhere(self.costs < IMPOSSIBLE).tolist())), set(pairwise([self.depot, *order, self.depot]))
+        arcs, taken = (
+            list(map(tuple, np.argwhere(self.costs < IMPOSSIBLE).tolist())),
+            set(pairwise([self.depot, *order, self.depot])),
+        )
         self.first = np.bitwise_count(self.arcs.ancestors).sum(axis=1).tolist()
         self.last = (self.depot - 1 - np.bitwise_count(self.arcs.descendants).sum(axis=1)).tolist()
         model = self.model = pyo.ConcreteModel()
         model.step = pyo.Var(arcs, within=pyo.Binary, initialize={arc: int(arc in taken) for arc in arcs})
         places = {item: place for place, item in enumerate(order)}
-        model.place = pyo.Var(range(self.depot), bounds=lambda _, item: (self.first[item], self.last[item]), initialize=places)
+        model.place = pyo.Var(
+            range(self.depot), bounds=lambda _, item: (self.first[item], self.last[item]), initialize=places
+        )
         for family in (self.degrees, self.positions, self.precedence):
             constrain(model, family.__name__, family())
         return model, [sum(int(self.costs[arc]) * model.step[arc] for arc in arcs)]
 
     def degrees(self) -> Iterator[Any]:
         for item in range(self.depot + 1):
-            yield sum(self.model.step[item, other] for other in np.flatnonzero(self.costs[item] < IMPOSSIBLE)) == 1
-            yield sum(self.model.step[other, item] for other in np.flatnonzero(self.costs[:, item] < IMPOSSIBLE)) == 1
+            yield (
+                sum(self.model.step[item, other] for other in np.flatnonzero(self.costs[item] < IMPOSSIBLE))
+                == 1
+            )
+            yield (
+                sum(
+                    self.model.step[other, item] for other in np.flatnonzero(self.costs[:, item] < IMPOSSIBLE)
+                )
+                == 1
+            )
 
     def positions(self) -> Iterator[Any]:
         step, place = self.model.step, self.model.place
@@ -57,7 +70,9 @@ class PathModel(ExactModel):
             yield from (place[item] >= place[other] + 2 - step[other, item] for other in before)
 
     def solution(self, model: Any) -> list[Row]:
-        return self.encoding.solution(genome_of(sorted(model.place, key=lambda item: model.place[item].value)))
+        return self.encoding.solution(
+            genome_of(sorted(model.place, key=lambda item: model.place[item].value))
+        )
 
     def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
         return self.encoding.objective((int(values[0]), 0, 0, 0))

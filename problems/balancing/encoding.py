@@ -24,12 +24,17 @@ class BalancingEncoding(Encoding):
         self.line = line
         self.workload = Workload([line.scale.up(task.time) for task in line.tasks], line.precedence)
         self.stations = min(line.stations or 0, len(line.tasks))
-        self.cycle = self.workload.least_cycle(self.stations) if self.stations else line.scale.up(line.cycle_time or 0)
+        self.cycle = (
+            self.workload.least_cycle(self.stations) if self.stations else line.scale.up(line.cycle_time or 0)
+        )
         self.bound = self.cycle if self.stations else self.workload.fewest_stations(self.cycle)
         self.space = line.precedence.space()
         self._longest = int(self.workload.times.max())
         passes = self._longest.bit_length() if self.stations else 1
-        self.evaluator = Part(Cutter(self.workload.times, self.cycle, self.stations, self._longest), effort=2 * self.size * passes)
+        self.evaluator = Part(
+            Cutter(self.workload.times, self.cycle, self.stations, self._longest),
+            effort=2 * self.size * passes,
+        )
 
     def _cut(self, order: list[int], cycle: int) -> list[int]:
         stations, load = [1], 0
@@ -44,7 +49,10 @@ class BalancingEncoding(Encoding):
         if self.stations:
             cycles = range(cycle, cycle + self._longest + 1)
             cycle += bisect_left(cycles, True, key=lambda cycle: self._cut(order, cycle)[-1] <= self.stations)
-        return [{"task": self.line.tasks[task].id, "station": station} for task, station in zip(order, self._cut(order, cycle), strict=True)]
+        return [
+            {"task": self.line.tasks[task].id, "station": station}
+            for task, station in zip(order, self._cut(order, cycle), strict=True)
+        ]
 
     def genome(self, solution: Sequence[Row]) -> Genome:
         return genome_of(self.line.order_of(solution))

@@ -26,7 +26,9 @@ class Balancing(Line):
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:
         if (self.cycle_time is None) == (self.stations is None):
-            raise InputError("give either problem.cycle_time, for the fewest stations, or problem.stations, for the least cycle time")
+            raise InputError(
+                "give either problem.cycle_time, for the fewest stations, or problem.stations, for the least cycle time"
+            )
         if self.cycle_time is not None:
             self.refuse_tasks_longer_than(self.cycle_time)
         return self

@@ -1,5 +1,6 @@
 """Disassembly for the engine: an order of tasks, cut into stations in the best way, or greedily as published."""
 
+import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import takewhile
@@ -20,8 +21,10 @@ from popsearch.problems.lines.bounds import Workload
 from popsearch.problems.lines.rules import fill_stations, priorities
 from popsearch.problems.numbers import Scale
 from popsearch.problems.parts import mutation_moves, quench
-import os
-def P(k, d): return type(d)(os.environ.get(k, d))
+
+
+def P(k, d):
+    return type(d)(os.environ.get(k, d))
 
 
 class DisassemblyEncoding(Encoding):
@@ -31,7 +34,10 @@ class DisassemblyEncoding(Encoding):
         self.line, self._greedy, scale = line, as_published, line.scale
         self.workload = Workload([scale.up(task.time) for task in line.tasks], line.precedence)
         self.cycle = scale.up(line.cycle_time)
-        self.obstacles = [{line.numbers[other]: scale.up(extra) for other, extra in task.slowed_by.items() if extra} for task in line.tasks]
+        self.obstacles = [
+            {line.numbers[other]: scale.up(extra) for other, extra in task.slowed_by.items() if extra}
+            for task in line.tasks
+        ]
         self.hazard = np.array([task.hazardous for task in line.tasks], np.int32)
         self.demand = np.array([line.demand_scale.up(task.demand) for task in line.tasks], np.int64)
         self.fewest_stations = self.workload.fewest_stations(self.cycle)
@@ -42,10 +48,17 @@ class DisassemblyEncoding(Encoding):
 
     def _elapsed(self, order: list[int]) -> list[int]:
         place = {task: number for number, task in enumerate(order)}
-        extras = [sum(extra for other, extra in self.obstacles[task].items() if place[other] > place[task]) for task in order]
+        extras = [
+            sum(extra for other, extra in self.obstacles[task].items() if place[other] > place[task])
+            for task in order
+        ]
         times = self.workload.times[order] + extras
-        if oversize := [self.line.tasks[task].id for task, time in zip(order, times, strict=True) if time > self.cycle]:
-            raise InputError(f"no order was found in which slowed_by leaves task {listed(oversize)} within the cycle time")
+        if oversize := [
+            self.line.tasks[task].id for task, time in zip(order, times, strict=True) if time > self.cycle
+        ]:
+            raise InputError(
+                f"no order was found in which slowed_by leaves task {listed(oversize)} within the cycle time"
+            )
         return [0, *np.cumsum(times).tolist()]
 
     def solution(self, genome: Genome) -> list[Row]:
@@ -57,19 +70,34 @@ class DisassemblyEncoding(Encoding):
                 first = end - 1
             while elapsed[end] - elapsed[first] > self.cycle:
                 first += 1
-            rivals = [first] if self._greedy else takewhile(lambda start: best[start][0] == best[first][0], range(first, end))  # noqa: B023
-            best.append(min((best[k][0] + 1, best[k][1] + (self.cycle - elapsed[end] + elapsed[k]) ** 2, k) for k in rivals))
+            rivals = (
+                [first]
+                if self._greedy
+                else takewhile(lambda start: best[start][0] == best[first][0], range(first, end))
+            )
+            best.append(
+                min(
+                    (best[k][0] + 1, best[k][1] + (self.cycle - elapsed[end] + elapsed[k]) ** 2, k)
+                    for k in rivals
+                )
+            )
         stations, end = [0] * len(order), len(order)
         while end:
             station, _, start = best[end]
             stations[start:end], end = [station] * (end - start), start
-        return [{"task": self.line.tasks[task].id, "station": station} for task, station in zip(order, stations, strict=True)]
+        return [
+            {"task": self.line.tasks[task].id, "station": station}
+            for task, station in zip(order, stations, strict=True)
+        ]
 
     def genome(self, solution: Sequence[Row]) -> Genome:
         return genome_of(self.line.order_of(solution))
 
     def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
-        balance, demand = Scale(2 * self.line.scale.places).down(cost[1]), self.line.demand_scale.down(cost[3])
+        balance, demand = (
+            Scale(2 * self.line.scale.places).down(cost[1]),
+            self.line.demand_scale.down(cost[3]),
+        )
         return {"stations": cost[0], "balance": balance, "hazard": cost[2], "demand": demand}
 
     def cost_units(self) -> Cost:
@@ -86,7 +114,10 @@ class DisassemblyEncoding(Encoding):
 
     def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
         rules = priorities(self.workload, self.cycle).values()
-        return [genome_of(fill_stations(self.workload, self.cycle, priority.tolist(), self.obstacles)) for priority in rules]
+        return [
+            genome_of(fill_stations(self.workload, self.cycle, priority.tolist(), self.obstacles))
+            for priority in rules
+        ]
 
     def moves(self) -> Part:
         return mutation_moves(self, Part(Blend(inserts=1, swaps=1, choices=0)))
@@ -101,7 +132,13 @@ class DisassemblyEncoding(Encoding):
 
     @cached_property
     def _beam(self) -> Part | None:
-        return BeamPlan(workload=self.workload, enough=self.fewest_stations, cycle=self.cycle, second_aim=LEVEL, obstacles=self.obstacles).part()
+        return BeamPlan(
+            workload=self.workload,
+            enough=self.fewest_stations,
+            cycle=self.cycle,
+            second_aim=LEVEL,
+            obstacles=self.obstacles,
+        ).part()
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         if algorithm == "aco" and self._beam:

@@ -47,8 +47,12 @@ class Disassembly(Line):
             if task.id in task.slowed_by:
                 raise InputError(f"task '{task.id}' is slowed by itself", ("tasks", number))
         size = len(self.tasks)
-        self.scale.check(size * self.scale.up(self.cycle_time) ** 2, "the squared cycle time", limits.LARGEST_COST)
-        self.demand_scale.check(size * self.demand_scale.up(sum(task.demand for task in self.tasks)), "the demand")
+        self.scale.check(
+            size * self.scale.up(self.cycle_time) ** 2, "the squared cycle time", limits.LARGEST_COST
+        )
+        self.demand_scale.check(
+            size * self.demand_scale.up(sum(task.demand for task in self.tasks)), "the demand"
+        )
         return self
 
     def other_times(self) -> list[Number]:
@@ -57,7 +61,10 @@ class Disassembly(Line):
     def times(self, rows: Sequence[Placement]) -> list[Number]:
         place = {row.task: number for number, row in enumerate(rows)}
         tasks = (self.tasks[self.numbers[row.task]] for row in rows)
-        return [task.time + sum(extra for other, extra in task.slowed_by.items() if place[other] > place[task.id]) for task in tasks]
+        return [
+            task.time + sum(extra for other, extra in task.slowed_by.items() if place[other] > place[task.id])
+            for task in tasks
+        ]
 
     def judge(self, rows: Sequence[Placement]) -> tuple[Mapping[str, SupportsFloat], list[str]]:
         if faults := self.roll_call(rows):

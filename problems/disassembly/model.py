@@ -29,17 +29,28 @@ class DisassemblyModel(StationModel):
         rows = encoding.solution(encoding.genome(start))
         place = {self.line.numbers[row["task"]]: number for number, row in enumerate(rows)}
         self.stations = range(rows[-1]["station"])
-        model = self.assign(self.windows_for(len(self.stations), encoding.cycle), [rows[place[task]]["station"] - 1 for task in tasks])
+        model = self.assign(
+            self.windows_for(len(self.stations), encoding.cycle),
+            [rows[place[task]]["station"] - 1 for task in tasks],
+        )
         pairs = list(combinations(tasks, 2))
-        model.first = pyo.Var(pairs, within=pyo.Binary, initialize={(one, other): int(place[one] < place[other]) for one, other in pairs})
+        model.first = pyo.Var(
+            pairs,
+            within=pyo.Binary,
+            initialize={(one, other): int(place[one] < place[other]) for one, other in pairs},
+        )
         triples = [(task, other, station) for task, station in model.at for other in encoding.obstacles[task]]
         model.slowed = pyo.Var(triples, bounds=(0, 1))
         for task, other, station in triples:
-            model.slowed[task, other, station].value = model.at[task, station].value * (place[task] < place[other])
+            model.slowed[task, other, station].value = model.at[task, station].value * (
+                place[task] < place[other]
+            )
         model.used = pyo.Var(self.stations, within=pyo.Binary, initialize=1)
         idle = [pyo.value(self.idle(station)) for station in self.stations]
         model.idle = pyo.Var(self.stations, within=pyo.NonNegativeIntegers, initialize=dict(enumerate(idle)))
-        model.square = pyo.Var(self.stations, within=pyo.NonNegativeReals, initialize={k: time**2 for k, time in enumerate(idle)})
+        model.square = pyo.Var(
+            self.stations, within=pyo.NonNegativeReals, initialize={k: time**2 for k, time in enumerate(idle)}
+        )
         for family in (self.ordering, self.slowing, self.idling):
             constrain(model, family.__name__, family())
         hazard, demand = (
@@ -56,7 +67,11 @@ class DisassemblyModel(StationModel):
 
     def idle(self, station: int) -> Any:
         obstacles = self.encoding.obstacles
-        extras = (extra * self.model.slowed[task, other, station] for task in self.guests[station] for other, extra in obstacles[task].items())
+        extras = (
+            extra * self.model.slowed[task, other, station]
+            for task in self.guests[station]
+            for other, extra in obstacles[task].items()
+        )
         return self.encoding.cycle * self.model.used[station] - self.load(station) - sum(extras)
 
     def ordering(self) -> Iterator[Any]:
@@ -64,13 +79,18 @@ class DisassemblyModel(StationModel):
         for task in tasks:
             yield from (self.before(other, task) == 1 for other in graph.required[task])
             if graph.alternatives[task]:
-                yield sum(self.before(other, task) for other in graph.alternatives[task] if other != task) >= 1
+                yield (
+                    sum(self.before(other, task) for other in graph.alternatives[task] if other != task) >= 1
+                )
         for one, two, three in combinations(tasks, 3):
             circuit = self.before(one, two) + self.before(two, three) + self.before(three, one)
             yield from (circuit >= 1, circuit <= 2)
         for one, other in permutations(tasks, 2):
             overlap = (station for station in self.windows[other] if station < self.windows[one][-1])
-            yield from (self.by(other, station) - self.by(one, station) <= 1 - self.before(one, other) for station in overlap)
+            yield from (
+                self.by(other, station) - self.by(one, station) <= 1 - self.before(one, other)
+                for station in overlap
+            )
 
     def slowing(self) -> Iterator[Any]:
         """From above too, or the model would pad a station to improve the balance."""
@@ -85,7 +105,10 @@ class DisassemblyModel(StationModel):
             yield model.used[station] <= (model.used[station - 1] if station else 1)
             yield from (model.at[task, station] <= model.used[station] for task in self.guests[station])
             # The chords of the parabola between whole numbers, which are exact at those.
-            yield from (model.square[station] >= (2 * k + 1) * model.idle[station] - k * (k + 1) for k in range(self.encoding.cycle))
+            yield from (
+                model.square[station] >= (2 * k + 1) * model.idle[station] - k * (k + 1)
+                for k in range(self.encoding.cycle)
+            )
 
     def solution(self, model: Any) -> list[Row]:
         import pyomo.environ as pyo

@@ -33,9 +33,11 @@ def read_table(source: Source, options: Options) -> Draft:
         if row.text("release"):
             row.agree(job, "release", row.number("release"), f"the release of job {name}")
         if row.text("available"):
-            row.agree(available,
+            row.agree(
+                available,
                 machine,
-                row.number("available"), f"the time from which {machine} is available",
+                row.number("available"),
+                f"the time from which {machine} is available",
             )
         if row.text("plans"):
             plans.setdefault(name, []).append(row)

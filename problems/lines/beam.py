@@ -1,5 +1,6 @@
 """Sets up the beam search for a line."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,8 +15,11 @@ from popsearch.problems.encoding import Part, blank_genome, ints, longs
 from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
 from popsearch.problems.parts import sieve
 from popsearch.problems.precedence import offsets
-import os
-def P(k, d): return type(d)(os.environ.get(k, d))
+
+
+def P(k, d):
+    return type(d)(os.environ.get(k, d))
+
 
 BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 16384
@@ -61,7 +65,9 @@ class BeamPlan:
     both_ways: bool = True
     most_width: int = MOST_WIDTH
     shelf: int = field(default_factory=lambda: P("K", 8))  # the loads kept for each partial line
-    style: beam.Style = field(default_factory=lambda: beam.Style(P("SS", 256), P("ST", 32), P("SC", 1), P("SP", 0)))
+    style: beam.Style = field(
+        default_factory=lambda: beam.Style(P("SS", 256), P("ST", 32), P("SC", 1), P("SP", 0))
+    )
 
     def part(self) -> Part | None:
         """None where the line is too long for a beam."""
@@ -74,8 +80,14 @@ class BeamPlan:
         is_simple = not (any(self.obstacles) or any(workload.precedence.alternatives))
         both_ways = self.both_ways and is_simple
         forward = self._direction(workload, self.windows, is_simple)
-        backward = self._direction(workload.mirror, self.windows and self.windows.mirrored(), True) if both_ways else forward
-        width = max(1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100)))
+        backward = (
+            self._direction(workload.mirror, self.windows and self.windows.mirrored(), True)
+            if both_ways
+            else forward
+        )
+        width = max(
+            1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100))
+        )
         if size < 20:  # a beam never holds more than every set of tasks
             width = min(width, 2**size)
         kernel = beam.LineBeam(
@@ -88,9 +100,18 @@ class BeamPlan:
     def _twins(self, is_simple: bool) -> Any:
         graph, tasks = self.workload.precedence, range(self.workload.size)
         windows = (self.windows.earliest, self.windows.latest, self.windows.home) if self.windows else ()
-        traits = zip(self.workload.times, map(frozenset, graph.required), map(frozenset, graph.followers), *windows, strict=True)
+        traits = zip(
+            self.workload.times,
+            map(frozenset, graph.required),
+            map(frozenset, graph.followers),
+            *windows,
+            strict=True,
+        )
         first: dict[object, int] = {}
-        return np.array([first.setdefault(trait, task) for task, trait in enumerate(traits)] if is_simple else tasks, np.int32)
+        return np.array(
+            [first.setdefault(trait, task) for task, trait in enumerate(traits)] if is_simple else tasks,
+            np.int32,
+        )
 
     def _preload(self) -> Any:
         return self.windows.preload if self.windows else longs(1)
@@ -100,8 +121,13 @@ class BeamPlan:
         may_swap = is_simple and 1 < size <= MOST_FOR_DOMINANCE and (windows is None or windows.are_open)
         dominators = _dominators(workload) if may_swap else np.zeros((1, 1), np.uint64)
         windows = windows or Windows(ints(size), ints(size) + limits.ITEMS, ints(size), longs(0))
-        from_one = ((np.asarray(stations) + 1).astype(np.int32) for stations in (windows.earliest, windows.latest, windows.home))
-        return loads.Direction(space.before, space.after, workload.tails, dominators, *from_one, windows.preload)
+        from_one = (
+            (np.asarray(stations) + 1).astype(np.int32)
+            for stations in (windows.earliest, windows.latest, windows.home)
+        )
+        return loads.Direction(
+            space.before, space.after, workload.tails, dominators, *from_one, windows.preload
+        )
 
     def _scratch(self, width: int, depth: int) -> beam.Beam:
         size, shelf = self.workload.size, self.shelf
@@ -110,7 +136,9 @@ class BeamPlan:
             prices=loads.Prices(longs(size), ints(size), ints(size), ints(size), longs(size)),
             states=ints(2 * width, size),
             totals=longs(2 * width, loads.HASH + 1),
-            shelves=loads.Shelf(*(longs(width, shelf) for _ in range(3)), ints(width, shelf), ints(width, shelf, depth)),
+            shelves=loads.Shelf(
+                *(longs(width, shelf) for _ in range(3)), ints(width, shelf), ints(width, shelf, depth)
+            ),
             stacks=loads.Stack(ints(BATCH, size), ints(BATCH, depth), longs(BATCH, depth)),
             sieve=sieve(width, max(size, width * shelf)),
             result=blank_genome(size),
@@ -123,7 +151,9 @@ def _dominators(workload: Workload) -> Any:
     dominates = np.zeros((workload.size, 64 * after.shape[1]), bool)
     counts = np.bitwise_count(after).sum(axis=1)
     for task, followers in enumerate(workload.precedence.followers):
-        covers = (times > times[task]) | ((times == times[task]) & ((counts > counts[task]) | (numbers < task)))
+        covers = (times > times[task]) | (
+            (times == times[task]) & ((counts > counts[task]) | (numbers < task))
+        )
         for follower in followers:
             covers &= (after[:, follower >> 6] >> np.uint64(follower & 63) & np.uint64(1)).astype(bool)
         dominates[task, : workload.size] = covers

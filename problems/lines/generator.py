@@ -11,7 +11,9 @@ def tasks(size: int, density: float, rng: np.random.Generator) -> list[dict[str,
     times = np.clip(rng.gamma(2.5, 12, size).round(), 1, 99).astype(int).tolist()
     return [
         {"id": task + 1, "time": time, "after": [other + 1 for other in before]}
-        for task, (time, before) in enumerate(zip(times, random_predecessors(size, density, rng, max(4, round(3 * size**0.5))), strict=True))
+        for task, (time, before) in enumerate(
+            zip(times, random_predecessors(size, density, rng, max(4, round(3 * size**0.5))), strict=True)
+        )
     ]
 
 

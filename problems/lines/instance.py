@@ -48,12 +48,17 @@ class Line(Instance):
     @cached_property
     def precedence(self) -> Precedence:
         def links(number: int, names: Sequence[str]) -> list[int]:
-            return look_up(names, self.numbers, f"task '{self.tasks[number].id}' comes after", ("tasks", number))
+            return look_up(
+                names, self.numbers, f"task '{self.tasks[number].id}' comes after", ("tasks", number)
+            )
 
         required = [links(number, task.after) for number, task in enumerate(self.tasks)]
         # An OR group says nothing if one of its tasks is required anyway.
         alternatives = [links(number, task.alternatives()) for number, task in enumerate(self.tasks)]
-        return Precedence(required, [[] if {*one} & {*every} else one for one, every in zip(alternatives, required, strict=True)])
+        return Precedence(
+            required,
+            [[] if {*one} & {*every} else one for one, every in zip(alternatives, required, strict=True)],
+        )
 
     @cached_property
     def scale(self) -> Scale:
@@ -68,7 +73,9 @@ class Line(Instance):
         limits.check_count(len(self.tasks), "tasks")
         self.precedence.refuse_cycles(list(self.numbers), ("tasks",))
         total = self.scale.up(sum(task.time for task in self.tasks) + sum(self.other_times()))
-        self.scale.check(total, "the sum of all times", min(limits.LARGEST, limits.LARGEST_COST // (len(self.tasks) + 2)))
+        self.scale.check(
+            total, "the sum of all times", min(limits.LARGEST, limits.LARGEST_COST // (len(self.tasks) + 2))
+        )
         return self
 
     def refuse_tasks_longer_than(self, cycle_time: Number) -> None:
@@ -103,7 +110,11 @@ class Line(Instance):
     def precedence_violations(self, rows: Sequence[Placement]) -> Iterator[str]:
         place = {row.task: number for number, row in enumerate(rows)}
         for task in self.tasks:
-            yield from (f"task {task.id} comes before its predecessor {other}" for other in task.after if place[other] > place[task.id])
+            yield from (
+                f"task {task.id} comes before its predecessor {other}"
+                for other in task.after
+                if place[other] > place[task.id]
+            )
             if task.alternatives() and all(place[other] >= place[task.id] for other in task.alternatives()):
                 yield f"task {task.id} comes before all of {', '.join(task.alternatives())}, of which it needs one"
 

@@ -33,9 +33,24 @@ def draw_loads(line: Line, solution: Sequence[Placement], figure: "Figure") -> N
         charts.boxes(axes, stations - 0.42, stations + 0.42, bottoms, bottoms + times, facecolors=colours)
         for row, bottom, time in zip(rows, bottoms, times, strict=True):
             if len(rows) <= charts.MOST_LABELS and len(loads) <= 30 and time > 0.05 * float(limit):
-                axes.text(row.station, bottom + time / 2, charts.literal(row.task, 100 // len(loads) + 1), ha="center", va="center", fontsize=8)
+                axes.text(
+                    row.station,
+                    bottom + time / 2,
+                    charts.literal(row.task, 100 // len(loads) + 1),
+                    ha="center",
+                    va="center",
+                    fontsize=8,
+                )
         axes.axhline(float(limit), color=charts.ALERT, linewidth=1)
-        axes.text(1.01, float(limit), f"{limit_name} {limit}", transform=axes.get_yaxis_transform(), color=charts.ALERT, va="center", fontsize=9)
+        axes.text(
+            1.01,
+            float(limit),
+            f"{limit_name} {limit}",
+            transform=axes.get_yaxis_transform(),
+            color=charts.ALERT,
+            va="center",
+            fontsize=9,
+        )
         axes.set_title(title, loc="right", fontsize=9)
         highest = max(highest, *loads.values())
         axes.set(ylabel="load", ylim=(0, 1.06 * highest), xlim=(0.4, max(solution[-1].station, *loads) + 0.6))

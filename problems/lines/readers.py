@@ -10,7 +10,13 @@ from popsearch.problems.files.source import LineMap, Source
 from popsearch.problems.files.tables import Cells, Columns, Table, require_table
 from popsearch.problems.files.words import Line, all_lines
 
-ALIASES = {"task": "id", "duration": "time", "predecessors": "after", "predecessor": "after", "takt": "takt_time"}
+ALIASES = {
+    "task": "id",
+    "duration": "time",
+    "predecessors": "after",
+    "predecessor": "after",
+    "takt": "takt_time",
+}
 BALANCING_SECTIONS = {
     "number of tasks", "cycle time", "number of stations", "order strength", "task times", "precedence relations",
 }  # fmt: skip
@@ -18,7 +24,9 @@ DISASSEMBLY_SECTIONS = {"hazardous", "demand", "sequence dependencies"}
 
 
 def is_tagged(source: Source) -> bool:
-    return source.suffix == ".alb" or re.search(r"^\s*<[^<>\n]+>", source.text[:2000], re.MULTILINE) is not None
+    return (
+        source.suffix == ".alb" or re.search(r"^\s*<[^<>\n]+>", source.text[:2000], re.MULTILINE) is not None
+    )
 
 
 def sections(source: Source) -> dict[str, list[Line]]:
@@ -75,7 +83,9 @@ def read_tagged(source: Source, is_disassembly: bool) -> Draft:
     if len(tasks) != count:
         raise header.error(f"{count} tasks are declared, but {len(tasks)} have times")
     if "precedence relations" not in found:
-        raise source.error(None, "the section <precedence relations> is missing: the file seems to be cut off")
+        raise source.error(
+            None, "the section <precedence relations> is missing: the file seems to be cut off"
+        )
     for line in map(_split_arc, found["precedence relations"]):
         before, task = _task_on(line, tasks), _task_on(line, tasks)
         kind = line.whole("the kind of arc, 1 (AND) or 2 (OR),", 1, 2) if line.left else 1
@@ -87,7 +97,10 @@ def read_tagged(source: Source, is_disassembly: bool) -> Draft:
     values: dict[str, Any] = {"tasks": list(tasks.values())}
     for key, section in {"cycle_time": "cycle time", "stations": "number of stations"}.items():
         if section in found:
-            values[key], lines[key,] = _single(source, found, section).value(f"the {section}"), found[section][0].number
+            values[key], lines[key,] = (
+                _single(source, found, section).value(f"the {section}"),
+                found[section][0].number,
+            )
     return Draft(values, lines)
 
 
@@ -108,7 +121,10 @@ def _read_disassembly_sections(found: dict[str, list[Line]], tasks: dict[int, di
 
 
 def is_in2(source: Source) -> bool:
-    return source.suffix == ".in2" or re.match(r"\s*(\d+\s*\n\s*){3,}\d+\s*,\s*\d+\s*\n", source.text[:100_000]) is not None
+    return (
+        source.suffix == ".in2"
+        or re.match(r"\s*(\d+\s*\n\s*){3,}\d+\s*,\s*\d+\s*\n", source.text[:100_000]) is not None
+    )
 
 
 def read_in2(source: Source) -> Draft:
@@ -116,18 +132,29 @@ def read_in2(source: Source) -> Draft:
     count, lines = header.whole("the number of tasks", 1), LineMap()
     header.end()
     times = 0
-    while times < len(rest) and len(rest[times].words) == 1 and ("," not in rest[times].words[0] or not rest[times].is_numeric):
+    while (
+        times < len(rest)
+        and len(rest[times].words) == 1
+        and ("," not in rest[times].words[0] or not rest[times].is_numeric)
+    ):
         times += 1
     if times != count:
-        raise header.error(f"the task count is {count}, but {times} times follow; is the line with the count missing?")
+        raise header.error(
+            f"the task count is {count}, but {times} times follow; is the line with the count missing?"
+        )
     tasks: dict[int, dict[str, Any]] = {}
     for number, line in enumerate(rest[:count], 1):
-        tasks[number], lines["tasks", number - 1] = {"id": number, "time": line.value("a time"), "after": []}, line.number
+        tasks[number], lines["tasks", number - 1] = (
+            {"id": number, "time": line.value("a time"), "after": []},
+            line.number,
+        )
     for line in map(_split_arc, rest[count:]):
         if line.words[:2] == ["-1", "-1"]:
             break
         if not line.is_numeric:
-            raise line.error(f"expected an arc such as 1,2 or the end mark -1,-1, not '{shorten(' '.join(line.words))}'")
+            raise line.error(
+                f"expected an arc such as 1,2 or the end mark -1,-1, not '{shorten(' '.join(line.words))}'"
+            )
         before = _task_on(line, tasks)
         _task_on(line, tasks)["after"].append(before["id"])
         line.end()
@@ -149,7 +176,11 @@ def read_tasks(
 
     def tasks() -> Iterator[dict[str, Any]]:
         for row in table:
-            yield {"id": row.name("id"), "time": row.number("time"), "after": row.names("after", known)} | more(row, known)
+            yield {
+                "id": row.name("id"),
+                "time": row.number("time"),
+                "after": row.names("after", known),
+            } | more(row, known)
 
     values: dict[str, Any] = {"tasks": list(tasks())}
     for key in {"cycle_time", "stations", "takt_time"} & table.places.keys():

@@ -1,5 +1,6 @@
 """Printing for the engine: an order of parts, each with a machine and a say in whether it opens a batch."""
 
+import os
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -19,8 +20,11 @@ from popsearch.problems.precedence import Precedence, offsets
 from popsearch.problems.printing.checker import Plan, batches_in, rows_for
 from popsearch.problems.printing.instance import Printing
 from popsearch.problems.printing.tables import Tables
-import os
-def P(k, d): return type(d)(os.environ.get(k, d))
+
+
+def P(k, d):
+    return type(d)(os.environ.get(k, d))
+
 
 # A seed's batch is filled from among this many of the family's next parts.
 SEED_LOOK_AHEAD = 8
@@ -52,7 +56,12 @@ class BatchEncoding(Encoding):
         return plan
 
     def genome_for(self, plan: Plan) -> Genome:
-        genes = [(part, self.option_of[part, machine] + (part == batch[0])) for machine, queue in plan.items() for batch in queue for part in batch]
+        genes = [
+            (part, self.option_of[part, machine] + (part == batch[0]))
+            for machine, queue in plan.items()
+            for batch in queue
+            for part in batch
+        ]
         return Genome(*np.array(genes, np.int32).T.copy())
 
     def solution(self, genome: Genome) -> list[Row]:
@@ -82,7 +91,11 @@ class BatchEncoding(Encoding):
             family = waiting[tables.family[part]]
             if not family or family[0] != part:
                 continue
-            ends = np.where(tables.fit[part], clock + 2 * (tables.melting[part] + tables.layering[part]), 3 * tables.horizon)
+            ends = np.where(
+                tables.fit[part],
+                clock + 2 * (tables.melting[part] + tables.layering[part]),
+                3 * tables.horizon,
+            )
             machine, batch, passed = int(ends.argmin()), [], []
             room = tables.plate[machine]
             while family and len(passed) < SEED_LOOK_AHEAD:
@@ -109,18 +122,36 @@ class BatchEncoding(Encoding):
             regrouping=P("RG", 48) if can_share else 0, kin_reach=P("KR", 20), longest_run=P("LR", 3 if can_share else 12),
         )  # fmt: skip
         # Between its two splices, a move may count a run of batches twice.
-        state = queues.Queues(ints(machines, size + kernel.longest_run), ints(machines), longs(size, queues.COLUMNS), ints(size), ints(size), ints(2, size))
-        return Part(kernel, moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, kernel.longest_run), longs(4)), 80)
+        state = queues.Queues(
+            ints(machines, size + kernel.longest_run),
+            ints(machines),
+            longs(size, queues.COLUMNS),
+            ints(size),
+            ints(size),
+            ints(2, size),
+        )
+        return Part(
+            kernel,
+            moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, kernel.longest_run), longs(4)),
+            80,
+        )
 
     def local_search(self) -> Part:
         time = float(np.mean(self.tables.melting + self.tables.layering, where=self.tables.fit))
-        return quench(self, self.moves(), [P("HOT", 0.2) * time * self.tables.penalty.mean(), 0.1 * time, 0, 0], fall=P("FA", 10))
+        return quench(
+            self,
+            self.moves(),
+            [P("HOT", 0.2) * time * self.tables.penalty.mean(), 0.1 * time, 0, 0],
+            fall=P("FA", 10),
+        )
 
     def item_appeal(self) -> NDArray[np.float64]:
         return np.asarray(1 / (1 + np.argsort(np.argsort(self.tables.due, kind="stable"))))[np.newaxis]
 
     def option_appeal(self) -> NDArray[np.float64]:
-        times = 1.0 + np.where(self.tables.fit, self.tables.melting + self.tables.layering, self.tables.horizon)
+        times = 1.0 + np.where(
+            self.tables.fit, self.tables.melting + self.tables.layering, self.tables.horizon
+        )
         return np.outer((times.min(axis=1, keepdims=True) / times)[self.tables.fit], [1, 0.3]).ravel()
 
     def operator(self, name: str) -> Part | None:

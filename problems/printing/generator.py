@@ -12,10 +12,15 @@ QUALITIES = ["standard", "fine"]
 CHAMBERS = [(1600, 40), (625, 32), (900, 36), (1225, 30)]
 
 
-def generate(size: int = 30, seed: int = 0, machines: int | None = None, families: int | None = None) -> Printing:
+def generate(
+    size: int = 30, seed: int = 0, machines: int | None = None, families: int | None = None
+) -> Printing:
     """A family is a material in one of two qualities. Due dates are tight enough to leave some parts late."""
     rng = np.random.default_rng(seed)
-    machines, families = machines or max(2, round(size**0.75 / 5)), families or min(12, max(2, round(size**0.5)))
+    machines, families = (
+        machines or max(2, round(size**0.75 / 5)),
+        families or min(12, max(2, round(size**0.5))),
+    )
     materials = [*MATERIALS, *(f"alloy{number}" for number in range(families))][: (families + 1) // 2]
 
     def machine(number: int) -> dict[str, Any]:
@@ -25,14 +30,23 @@ def generate(size: int = 30, seed: int = 0, machines: int | None = None, familie
             "id": f"M{number + 1}",
             "area": area,
             "height": height,
-            "time_per_volume": {key: {"standard": round(rate, 3), "fine": round(1.3 * rate, 3)} for key, rate in rates.items()},
+            "time_per_volume": {
+                key: {"standard": round(rate, 3), "fine": round(1.3 * rate, 3)} for key, rate in rates.items()
+            },
             "time_per_height": {material: round(rng.uniform(0.7, 1.4), 1) for material in materials},
             "first_setup": {material: int(rng.integers(1, 4)) for material in materials},
-            "setup": {one: {other: int(rng.integers(*(1, 4) if one == other else (6, 17))) for other in materials} for one in materials},
+            "setup": {
+                one: {other: int(rng.integers(*(1, 4) if one == other else (6, 17))) for other in materials}
+                for one in materials
+            },
         }
 
     def part(number: int) -> dict[str, Any]:
-        family, area, height = int(rng.integers(families)), int(rng.integers(40, 620)), round(rng.uniform(3, 38), 1)
+        family, area, height = (
+            int(rng.integers(families)),
+            int(rng.integers(40, 620)),
+            round(rng.uniform(3, 38), 1),
+        )
         return {
             "id": f"P{number + 1}",
             "material": materials[family // 2],
@@ -44,4 +58,6 @@ def generate(size: int = 30, seed: int = 0, machines: int | None = None, familie
             "penalty": int(rng.integers(1, 11)),
         }
 
-    return Printing.model_validate({"machines": list(map(machine, range(machines))), "parts": list(map(part, range(size)))})
+    return Printing.model_validate(
+        {"machines": list(map(machine, range(machines))), "parts": list(map(part, range(size)))}
+    )

@@ -89,13 +89,21 @@ class Printing(Instance):
         return number_names((machine.id for machine in self.machines), "machine", ("machines",))
 
     def fits(self, part: Part, machine: Printer) -> bool:
-        return part.material in machine.materials and part.height <= machine.height and part.area <= self.fill * machine.area
+        return (
+            part.material in machine.materials
+            and part.height <= machine.height
+            and part.area <= self.fill * machine.area
+        )
 
     @model_validator(mode="after")
     def _can_be_printed(self) -> Self:
         if not 0 < self.fill <= 1:
-            raise InputError(f"fill is a share of the plate, above 0 and at most 1, not {self.fill}", ("fill",))
-        limits.check_count(len(self.part_numbers) * len(self.machine_numbers), "pairs of part and machine", limits.PAIRS)
+            raise InputError(
+                f"fill is a share of the plate, above 0 and at most 1, not {self.fill}", ("fill",)
+            )
+        limits.check_count(
+            len(self.part_numbers) * len(self.machine_numbers), "pairs of part and machine", limits.PAIRS
+        )
         families = list(dict.fromkeys((part.material, part.quality) for part in self.parts))
         for number, machine in enumerate(self.machines):
             if missing := machine.lacks(families):
@@ -127,7 +135,11 @@ class Printing(Instance):
         from popsearch.problems.printing.encoding import BatchEncoding
         from popsearch.problems.printing.published import PublishedEncoding
 
-        return {"default": BatchEncoding, "batching_heuristic": PublishedEncoding, "atc": partial(PublishedEncoding, by_atc=True)}
+        return {
+            "default": BatchEncoding,
+            "batching_heuristic": PublishedEncoding,
+            "atc": partial(PublishedEncoding, by_atc=True),
+        }
 
     def exact_model(self) -> "ExactModel":
         from popsearch.problems.printing.model import PrintingModel

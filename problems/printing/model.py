@@ -29,13 +29,25 @@ class Formulation:
         self.tables, self.guests, self.unit = tables, guests, 10.0**tables.time_scale.places
         self.slots = [(machine, batch) for machine, parts in guests.items() for batch in range(len(parts))]
         self.parts = sorted({part for parts in guests.values() for part in parts})
-        self.families = {machine: sorted({int(tables.family[part]) for part in parts}) for machine, parts in guests.items()}
+        self.families = {
+            machine: sorted({int(tables.family[part]) for part in parts}) for machine, parts in guests.items()
+        }
         self.material = dict(zip(tables.family.tolist(), tables.material.tolist(), strict=True))
         self.setups = tables.setups.reshape(len(tables.plate), -1, tables.setups.shape[1]) / self.unit
         model = self.model = pyo.ConcreteModel()
-        model.x = pyo.Var([(part, *slot) for slot in self.slots for part in guests[slot[0]]], within=pyo.Binary, initialize=0)
-        model.y = pyo.Var([(family, *slot) for slot in self.slots for family in self.families[slot[0]]], within=pyo.Binary, initialize=0)
-        model.layering, model.end = (pyo.Var(self.slots, within=pyo.NonNegativeReals, initialize=0) for _ in range(2))
+        model.x = pyo.Var(
+            [(part, *slot) for slot in self.slots for part in guests[slot[0]]],
+            within=pyo.Binary,
+            initialize=0,
+        )
+        model.y = pyo.Var(
+            [(family, *slot) for slot in self.slots for family in self.families[slot[0]]],
+            within=pyo.Binary,
+            initialize=0,
+        )
+        model.layering, model.end = (
+            pyo.Var(self.slots, within=pyo.NonNegativeReals, initialize=0) for _ in range(2)
+        )
         model.tardiness = pyo.Var(self.parts, within=pyo.NonNegativeReals, initialize=0)
         for family in (self.assignment, self.loading, self.timing, self.lateness):
             constrain(model, family.__name__, family())
@@ -48,8 +60,13 @@ class Formulation:
         for machine, parts in self.guests.items():
             clock, loaded, queue = 0.0, -1, plan.get(machine, [])
             for number, batch in enumerate(queue):
-                layering = model.layering[machine, number].value = float(tables.layering[batch, machine].max() / self.unit)
-                clock += layering + float(self.setups[machine, loaded, tables.material[batch[0]]] + tables.melting[batch, machine].sum() / self.unit)
+                layering = model.layering[machine, number].value = float(
+                    tables.layering[batch, machine].max() / self.unit
+                )
+                clock += layering + float(
+                    self.setups[machine, loaded, tables.material[batch[0]]]
+                    + tables.melting[batch, machine].sum() / self.unit
+                )
                 loaded, model.end[machine, number].value = tables.material[batch[0]], clock
                 model.y[tables.family[batch[0]], machine, number].value = 1
                 for part in batch:
@@ -76,7 +93,10 @@ class Formulation:
             yield self.used(*slot) <= (self.used(machine, batch - 1) if batch else 1)
             for family in self.families[machine]:
                 kin = [part for part in self.guests[machine] if tables.family[part] == family]
-                yield sum(int(tables.area[part]) * x[part, *slot] for part in kin) <= int(tables.plate[machine]) * y[family, *slot]
+                yield (
+                    sum(int(tables.area[part]) * x[part, *slot] for part in kin)
+                    <= int(tables.plate[machine]) * y[family, *slot]
+                )
                 yield y[family, *slot] <= sum(x[part, *slot] for part in kin)
                 yield from (x[part, *slot] <= y[family, *slot] for part in kin)
 
@@ -85,17 +105,37 @@ class Formulation:
         tables, model = self.tables, self.model
         for slot in self.slots:
             machine, batch = slot
-            parts, families, setups = self.guests[machine], self.families[machine], self.setups[machine].tolist()
-            yield from (model.layering[slot] >= float(tables.layering[part, machine] / self.unit) * model.x[part, *slot] for part in parts)
-            printing = model.layering[slot] + sum(float(tables.melting[part, machine] / self.unit) * model.x[part, *slot] for part in parts)
+            parts, families, setups = (
+                self.guests[machine],
+                self.families[machine],
+                self.setups[machine].tolist(),
+            )
+            yield from (
+                model.layering[slot]
+                >= float(tables.layering[part, machine] / self.unit) * model.x[part, *slot]
+                for part in parts
+            )
+            printing = model.layering[slot] + sum(
+                float(tables.melting[part, machine] / self.unit) * model.x[part, *slot] for part in parts
+            )
             if batch == 0:
-                yield model.end[slot] >= printing + sum(setups[-1][self.material[family]] * model.y[family, *slot] for family in families)
+                yield model.end[slot] >= printing + sum(
+                    setups[-1][self.material[family]] * model.y[family, *slot] for family in families
+                )
                 continue
-            into = {family: [setups[self.material[other]][self.material[family]] for other in families] for family in families}
+            into = {
+                family: [setups[self.material[other]][self.material[family]] for other in families]
+                for family in families
+            }
             earliest = model.end[machine, batch - 1] + printing
-            yield model.end[slot] >= earliest + sum(min(times) * model.y[family, *slot] for family, times in into.items())
+            yield model.end[slot] >= earliest + sum(
+                min(times) * model.y[family, *slot] for family, times in into.items()
+            )
             for family, times in into.items():
-                setup = sum(time * model.y[other, machine, batch - 1] for time, other in zip(times, families, strict=True))
+                setup = sum(
+                    time * model.y[other, machine, batch - 1]
+                    for time, other in zip(times, families, strict=True)
+                )
                 yield model.end[slot] >= earliest + setup - max(times) * (1 - model.y[family, *slot])
 
     def lateness(self) -> Iterator[Any]:
@@ -103,15 +143,23 @@ class Formulation:
         tables, model, earliest = self.tables, self.model, self.tables.earliest_ends()
         least = defaultdict(list)
         for machine, parts in self.guests.items():
-            melting, layering = (np.sort(times[parts, machine])[::-1] / self.unit for times in (tables.melting, tables.layering))
+            melting, layering = (
+                np.sort(times[parts, machine])[::-1] / self.unit
+                for times in (tables.melting, tables.layering)
+            )
             latest = melting.sum() + np.cumsum(layering + self.setups[machine].max())
             for part in parts:
                 due = float(tables.due[part] / self.unit)
                 for batch, end in enumerate(latest.tolist()):
-                    least[part].append(max(0.0, float(earliest[part, machine] / self.unit) - due) * model.x[part, machine, batch])
+                    least[part].append(
+                        max(0.0, float(earliest[part, machine] / self.unit) - due)
+                        * model.x[part, machine, batch]
+                    )
                     by_then = sum(model.x[part, machine, later] for later in range(batch, len(parts)))
                     if end > due:
-                        yield model.tardiness[part] >= model.end[machine, batch] - due - (end - due) * (1 - by_then)
+                        yield model.tardiness[part] >= model.end[machine, batch] - due - (end - due) * (
+                            1 - by_then
+                        )
         yield from (model.tardiness[part] >= sum(terms) for part, terms in least.items())
 
     def keep_order(self, machine: int) -> Iterator[Any]:
@@ -144,11 +192,19 @@ class PrintingModel(ExactModel):
 
     def size(self) -> int:
         families = int(self.tables.family.max()) + 1
-        return sum(parts**2 * (10 + parts // 2 + 2 * families) for parts in self.tables.fit.sum(axis=0).tolist())
+        return sum(
+            parts**2 * (10 + parts // 2 + 2 * families) for parts in self.tables.fit.sum(axis=0).tolist()
+        )
 
     def build(self, start: Sequence[Row]) -> tuple[Any, list[Any]]:
-        guests = {machine: np.flatnonzero(fits).tolist() for machine, fits in enumerate(self.tables.fit.T) if fits.any()}
-        self._formulation = Formulation(self.tables, guests, batches_in(self.shop, self.shop.parse_rows(start)))
+        guests = {
+            machine: np.flatnonzero(fits).tolist()
+            for machine, fits in enumerate(self.tables.fit.T)
+            if fits.any()
+        }
+        self._formulation = Formulation(
+            self.tables, guests, batches_in(self.shop, self.shop.parse_rows(start))
+        )
         return self._formulation.model, [self._formulation.cost]
 
     def solution(self, model: Any) -> list[Row]:

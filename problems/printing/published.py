@@ -24,11 +24,15 @@ class PublishedEncoding(BatchEncoding):
         self._by_atc = by_atc
         self._regrouped: dict[tuple[int, ...], Sequence[Sequence[int]]] = {}
         if by_atc:
-            self.evaluator = Part(ApparentTardiness(self.plant, ATC_LOOK_AHEAD), self._urgencies(), 100 * self.size)
+            self.evaluator = Part(
+                ApparentTardiness(self.plant, ATC_LOOK_AHEAD), self._urgencies(), 100 * self.size
+            )
 
     def _urgencies(self) -> Urgencies:
         size, families = self.size, self.plant.families
-        return Urgencies(self.tables.blank_batches(), ints(size), ints(size), longs(size), longs(families), longs(families))
+        return Urgencies(
+            self.tables.blank_batches(), ints(size), ints(size), longs(size), longs(families), longs(families)
+        )
 
     def decode(self, genome: Genome) -> Batches:
         if not self._by_atc:

@@ -31,7 +31,11 @@ class Tables:
         families, self.family = _numbered((part.material, part.quality) for part in parts)
         materials, self.material = _numbered(part.material for part in parts)
         volumes, heights = [part.volume for part in parts], [part.height for part in parts]
-        by_volume = [m.time_per_volume.get(material, {}).get(quality, 0) for material, quality in families for m in machines]
+        by_volume = [
+            m.time_per_volume.get(material, {}).get(quality, 0)
+            for material, quality in families
+            for m in machines
+        ]
         by_height = [m.time_per_height.get(material, 0) for material in materials for m in machines]
         setups = [
             row.get(material, 0)
@@ -39,29 +43,51 @@ class Tables:
             for row in [*(m.setup.get(previous, {}) for previous in materials), m.first_setup]
             for material in materials
         ]
-        products = (Scale.of(rates).places + Scale.of(sizes).places for rates, sizes in ((by_volume, volumes), (by_height, heights)))
+        products = (
+            Scale.of(rates).places + Scale.of(sizes).places
+            for rates, sizes in ((by_volume, volumes), (by_height, heights))
+        )
         self.time_scale = Scale(max(*products, Scale.of([*setups, *(part.due for part in parts)]).places))
         self.penalty_scale = Scale.of(part.penalty for part in parts)
         self.cost_scale = Scale(self.time_scale.places + self.penalty_scale.places)
-        self.due, self.penalty = _whole((part.due for part in parts), self.time_scale), _whole((part.penalty for part in parts), self.penalty_scale)
+        self.due, self.penalty = (
+            _whole((part.due for part in parts), self.time_scale),
+            _whole((part.penalty for part in parts), self.penalty_scale),
+        )
         self.setups = _whole(setups, self.time_scale).reshape(-1, len(materials))
         area_scale = Scale.of(part.area for part in parts)
-        self.area, self.plate = _whole((part.area for part in parts), area_scale), _whole((shop.fill * m.area for m in machines), area_scale)
+        self.area, self.plate = (
+            _whole((part.area for part in parts), area_scale),
+            _whole((shop.fill * m.area for m in machines), area_scale),
+        )
         area_scale.check(sum(self.area.tolist()), "the sum of areas", limits.LARGEST_COST)
         self.layering = self._times(by_height, self.material, heights)
-        knows = np.array([[material in m.materials for m in machines] for material in materials])[self.material]
-        low_enough = _whole(heights, Scale.of(heights))[:, np.newaxis] <= _whole((m.height for m in machines), Scale.of(heights))
+        knows = np.array([[material in m.materials for m in machines] for material in materials])[
+            self.material
+        ]
+        low_enough = _whole(heights, Scale.of(heights))[:, np.newaxis] <= _whole(
+            (m.height for m in machines), Scale.of(heights)
+        )
         self.fit = knows & low_enough & (self.area[:, np.newaxis] <= self.plate)
         self.melting = np.where(self.fit, self._times(by_volume, self.family, volumes), UNFIT)
-        self.horizon = sum((self.melting + self.layering).max(axis=1).tolist()) + len(parts) * (1 + int(self.setups.max()))
+        self.horizon = sum((self.melting + self.layering).max(axis=1).tolist()) + len(parts) * (
+            1 + int(self.setups.max())
+        )
         reach = 16 * self.horizon + int(np.abs(self.due).max())
-        self.cost_scale.check(reach * max(len(parts), sum(self.penalty.tolist())), "the weighted tardiness", limits.LARGEST_COST)
+        self.cost_scale.check(
+            reach * max(len(parts), sum(self.penalty.tolist())), "the weighted tardiness", limits.LARGEST_COST
+        )
 
     def _times(self, rates: list[Number], kind: Any, sizes: list[Number]) -> Any:
         """Each part's size times its kind's rate, on each machine."""
         size_scale = Scale.of(sizes)
-        whole_rates, whole_sizes = _whole(rates, Scale(self.time_scale.places - size_scale.places)), _whole(sizes, size_scale)
-        self.time_scale.check(int(whole_rates.max()) * int(whole_sizes.max()), "a printing time", limits.LARGEST_COST)
+        whole_rates, whole_sizes = (
+            _whole(rates, Scale(self.time_scale.places - size_scale.places)),
+            _whole(sizes, size_scale),
+        )
+        self.time_scale.check(
+            int(whole_rates.max()) * int(whole_sizes.max()), "a printing time", limits.LARGEST_COST
+        )
         return whole_rates.reshape(-1, len(self.plate))[kind] * whole_sizes[:, np.newaxis]
 
     def plant(self, looks_back: bool) -> Plant:

@@ -31,7 +31,9 @@ class RebalancingEncoding(Encoding):
         self.line, self._as_published = line, as_published
         self.movable = [number for number, task in enumerate(line.tasks) if not line.stays(task)]
         self.windows = self._windows()
-        self.workload = Workload([line.scale.up(line.time_of(line.tasks[task])) for task in self.movable], self._precedence())
+        self.workload = Workload(
+            [line.scale.up(line.time_of(line.tasks[task])) for task in self.movable], self._precedence()
+        )
         self.space = self.workload.precedence.space(self.windows.latest - self.windows.earliest + 1)
         self.takt = line.scale.up(line.takt_time) if line.goal == "fewest_moves" else 0
         preload = self.windows.preload
@@ -39,11 +41,20 @@ class RebalancingEncoding(Encoding):
         self.least_cycle = max(self.workload.least_cycle(len(preload)), int(preload.max()), average)
         windows = self.windows
         tables = self.workload.times, windows.home, windows.earliest, windows.latest, preload
-        self.evaluator = Part(assignment.Reassigner(self.space, *tables, self.takt), assignment.Loads(ints(self.size), longs(len(preload))), 6 * self.size)
+        self.evaluator = Part(
+            assignment.Reassigner(self.space, *tables, self.takt),
+            assignment.Loads(ints(self.size), longs(len(preload))),
+            6 * self.size,
+        )
 
     def _precedence(self) -> Precedence:
         number = {task: place for place, task in enumerate(self.movable)}
-        return Precedence([[number[other] for other in self.line.precedence.required[task] if other in number] for task in self.movable])
+        return Precedence(
+            [
+                [number[other] for other in self.line.precedence.required[task] if other in number]
+                for task in self.movable
+            ]
+        )
 
     def _windows(self) -> Windows:
         """A task that stays holds its predecessors and followers on their sides of it."""
@@ -59,7 +70,9 @@ class RebalancingEncoding(Encoding):
         for task in reversed(order):
             if not stays[task]:
                 latest[task] = min([len(preload) - 1, *(latest[other] for other in graph.followers[task])])
-        earliest, latest, home = (np.array(stations, np.int32)[self.movable] for stations in (earliest, latest, home))
+        earliest, latest, home = (
+            np.array(stations, np.int32)[self.movable] for stations in (earliest, latest, home)
+        )
         return Windows(earliest, latest, home, preload)
 
     def rows(self, stations: Sequence[int]) -> list[Row]:
@@ -74,12 +87,19 @@ class RebalancingEncoding(Encoding):
         return [station[self.line.tasks[task].id] for task in self.movable]
 
     def _genome_at(self, stations: Sequence[int]) -> Genome:
-        return genome_of(self.workload.precedence.order(stations.__getitem__), stations - self.windows.earliest)
+        return genome_of(
+            self.workload.precedence.order(stations.__getitem__), stations - self.windows.earliest
+        )
 
     def solution(self, genome: Genome) -> list[Row]:
         stations = self.windows.earliest.tolist()
         for task, option in genes(genome):
-            stations[task] = max([stations[task] + option, *(stations[other] for other in self.workload.precedence.required[task])])
+            stations[task] = max(
+                [
+                    stations[task] + option,
+                    *(stations[other] for other in self.workload.precedence.required[task]),
+                ]
+            )
         return self.rows(stations)
 
     def genome(self, solution: Sequence[Row]) -> Genome:
@@ -100,7 +120,9 @@ class RebalancingEncoding(Encoding):
         load = self.windows.preload.copy()
         np.add.at(load, home, times)
         for station in np.flatnonzero(load > cycle):
-            moves += 1 + int(np.searchsorted(np.cumsum(np.sort(times[home == station])[::-1]), load[station] - cycle))
+            moves += 1 + int(
+                np.searchsorted(np.cumsum(np.sort(times[home == station])[::-1]), load[station] - cycle)
+            )
         return cycle, moves, max(self.least_cycle, floor) if moves else int(load.max())
 
     def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
@@ -113,7 +135,9 @@ class RebalancingEncoding(Encoding):
         return seeds
 
     def moves(self) -> Part:
-        scratch = assignment.Floor(self.evaluator.scratch, ints(self.size), ints(self.size), longs(4), longs(1))
+        scratch = assignment.Floor(
+            self.evaluator.scratch, ints(self.size), ints(self.size), longs(4), longs(1)
+        )
         return Part(self.evaluator.kernel, scratch, 60 + len(self.windows.preload))
 
     def local_search(self) -> Part:
@@ -125,16 +149,34 @@ class RebalancingEncoding(Encoding):
     @cached_property
     def _beam(self) -> Part | None:
         stations, enough = len(self.windows.preload), max(self.least_cycle, self.takt)
-        plan = BeamPlan(workload=self.workload, enough=enough, stations=stations, windows=self.windows, second_aim=loads.KEEP)
+        plan = BeamPlan(
+            workload=self.workload,
+            enough=enough,
+            stations=stations,
+            windows=self.windows,
+            second_aim=loads.KEEP,
+        )
         if self._as_published:
             style = beam.Style(size=0, tail=200, chance=50, trail=400)
-            plan = replace(plan, second_aim=loads.PACK, both_ways=False, most_width=PUBLISHED_WIDTH, shelf=PUBLISHED_FILTER, style=style)
+            plan = replace(
+                plan,
+                second_aim=loads.PACK,
+                both_ways=False,
+                most_width=PUBLISHED_WIDTH,
+                shelf=PUBLISHED_FILTER,
+                style=style,
+            )
         return plan.part()
 
     def option_appeal(self) -> NDArray[np.float64]:
         windows = self.windows
         stations = map(np.arange, windows.earliest, windows.latest + 1)
-        return np.concatenate([4.0 ** -np.minimum(10, abs(near - home)) for near, home in zip(stations, windows.home, strict=True)])
+        return np.concatenate(
+            [
+                4.0 ** -np.minimum(10, abs(near - home))
+                for near, home in zip(stations, windows.home, strict=True)
+            ]
+        )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         return {"population": 2, "steps": 100 * self.size} if algorithm == "aco" and self._beam else {}

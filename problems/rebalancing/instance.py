@@ -46,11 +46,16 @@ class Rebalancing(Line):
     @classmethod
     def from_result(cls, result: Any, task: str | int, delay: float, **options: Any) -> Self:
         """From a result of `balancing`. What comes before the delayed task in its station counts as done."""
-        return cls(**values_from_result(vars(result), {"task": task}) | options, disturbance={"task": task, "delay": delay})  # type: ignore[arg-type]
+        return cls(
+            **values_from_result(vars(result), {"task": task}) | options,
+            disturbance={"task": task, "delay": delay},
+        )  # type: ignore[arg-type]
 
     @cached_property
     def delayed(self) -> PlacedTask:
-        return self.tasks[look_up([self.disturbance.task], self.numbers, "the disturbance names task", ("disturbance",))[0]]
+        return self.tasks[
+            look_up([self.disturbance.task], self.numbers, "the disturbance names task", ("disturbance",))[0]
+        ]
 
     def stays(self, task: PlacedTask) -> bool:
         return task.done or task.station < self.delayed.station
@@ -64,7 +69,10 @@ class Rebalancing(Line):
             raise InputError(f"task '{self.delayed.id}' is delayed, and so cannot be done", ("disturbance",))
         for number, task in enumerate(self.tasks):
             if task.station > self.stations:
-                raise InputError(f"task '{task.id}' is at station {task.station}, but the line has {self.stations}", ("tasks", number))
+                raise InputError(
+                    f"task '{task.id}' is at station {task.station}, but the line has {self.stations}",
+                    ("tasks", number),
+                )
             for other in (self.tasks[self.numbers[name]] for name in task.after):
                 if other.station > task.station:
                     raise InputError(
@@ -88,7 +96,9 @@ class Rebalancing(Line):
         return {"cycle_time": cycle_time, "moved": moved}
 
     def _cycle_time(self, rows: Sequence[Placement]) -> Number:
-        return max((load for station, load in self.loads(rows).items() if station >= self.delayed.station), default=0)
+        return max(
+            (load for station, load in self.loads(rows).items() if station >= self.delayed.station), default=0
+        )
 
     def _moves(self, rows: Sequence[Placement]) -> list[tuple[PlacedTask, int]]:
         placed = ((self.tasks[self.numbers[row.task]], row.station) for row in rows)
@@ -103,7 +113,9 @@ class Rebalancing(Line):
             if self.stays(task):
                 faults.append(f"task {task.id} must stay at station {task.station}")
             elif not self.delayed.station <= station <= self.stations:
-                faults.append(f"task {task.id} is at station {station}, outside {self.delayed.station} to {self.stations}")
+                faults.append(
+                    f"task {task.id} is at station {station}, outside {self.delayed.station} to {self.stations}"
+                )
         return self.objective(self._cycle_time(rows), len(self._moves(rows))), faults
 
     def rows(self, stations: Sequence[int]) -> list[Row]:
@@ -113,7 +125,9 @@ class Rebalancing(Line):
 
     def summary(self, solution: Sequence[Row], bound: float | None) -> list[str]:
         rows = self.parse_rows(solution)
-        least_excess = 0 if bound is None else bound - (0 if self.goal == "fewest_moves" else float(self.takt_time))
+        least_excess = (
+            0 if bound is None else bound - (0 if self.goal == "fewest_moves" else float(self.takt_time))
+        )
         if self._cycle_time(rows) <= self.takt_time:
             verdict = f"The takt time of {self.takt_time} is met."
         elif least_excess > 0:
@@ -154,7 +168,10 @@ def values_from_result(result: Mapping[str, Any], options: Mapping[str, Any]) ->
         place = {str(row["task"]): (int(row["station"]), number) for number, row in enumerate(rows)}
         delayed = place.get(str(options.get("task")), (0, 0))
         return {
-            "tasks": [task | {"station": place[task["id"]][0], "done": place[task["id"]] < delayed} for task in line["tasks"]],
+            "tasks": [
+                task | {"station": place[task["id"]][0], "done": place[task["id"]] < delayed}
+                for task in line["tasks"]
+            ],
             "takt_time": line.get("cycle_time") or result["objective"]["cycle_time"],
             "stations": line.get("stations") or result["objective"]["stations"],
         }

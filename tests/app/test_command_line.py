@@ -1,0 +1,159 @@
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import openpyxl
+import pytest
+from cases import EXAMPLES, PROBLEMS, trace
+
+import popsearch
+from popsearch import Result
+
+PROBLEM = "jobshop"
+QUICK = ["backend=cpu", "stop.iterations=2"]
+
+
+@pytest.mark.parametrize("problem", PROBLEMS[:-1])
+def test_a_run_fills_its_folder_and_its_config_repeats_it(cli, problem):
+    assert cli("generate", problem, "size=30", "seed=3", "output=in.yaml")[0] == 0
+    status, out, _ = cli("instance=in.yaml", *QUICK, "seed=5", "output=a")
+    assert (status, out.splitlines()[-1]) == (0, "Written to a")
+    names = "checkpoint.npz config.yaml convergence.png history.csv result.json solution.csv solution.png solution.xlsx"
+    assert sorted(os.listdir("a")) == names.split()
+    result = Result.load("a")
+    rows = list(csv.DictReader(Path("a/solution.csv").read_text().splitlines()))
+    assert rows == [{key: str(value) for key, value in row.items()} for row in result.solution]
+    assert result.instance_hash == popsearch.read("in.yaml").fingerprint()
+    assert cli("--config-path", "a", "--config-name", "config", "output=b")[0] == 0
+    assert trace(Result.load("b")) == trace(result)
+    for solution in ("a/result.json", "a/solution.csv", "a/solution.xlsx"):
+        assert cli("check", "in.yaml", solution)[:2] == (
+            0,
+            f"feasible: {str(result).split(': ', 1)[1].split(' (')[0]}\n",
+        )
+
+
+@pytest.mark.parametrize("name", ["instance_n=1000, [b] é.json", "${oc.env:HOME}.json", 'it\'s \\ "x".json'])
+def test_paths_need_no_quoting(cli, name):
+    shutil.copy(EXAMPLES / "keddari-3x3.json", name)
+    assert cli(f"instance={name}", *QUICK, f"output=out {name[:-5]}")[0] == 0
+    assert cli(f"resume=out {name[:-5]}", "stop.iterations=3")[0] == 0
+    assert Result.load(f"out {name[:-5]}").iterations == 3
+
+
+def test_names_stay_text_everywhere(cli):
+    names = ["=1+1", "<b>", "$x^{$", "007", "NA", "-a", "'=b", "#N/A", "Gehäuse, links"]
+    shop = popsearch.JobShop(
+        jobs=[{"id": name, "operations": [{"id": name, "times": {name: 2}}]} for name in names]
+    )
+    popsearch.write(shop, "in.json")
+    assert cli("instance=in.json", *QUICK, "output=a")[0] == 0
+    cells = [row[0] for row in openpyxl.load_workbook("a/solution.xlsx").active.iter_rows(min_row=2)]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in names]
+    assert not any(line[0] in "=+-@" for line in Path("a/solution.csv").read_text().splitlines())
+    assert popsearch.check(shop, "a/solution.csv").feasible
+    assert popsearch.check(shop, "a/solution.xlsx").feasible
+
+
+def test_an_earlier_result_is_never_overwritten_silently(cli):
+    assert cli(*QUICK, "output=a")[0] == 0
+    status, _, err = cli(*QUICK, "seed=9", "output=a")
+    assert (status, Result.load("a").seed) == (2, 0)
+    assert "overwrite=true" in err
+    assert cli(*QUICK, "seed=9", "output=a", "overwrite=true")[0] == 0
+    assert Result.load("a").seed == 9
+    assert cli(*QUICK)[1].splitlines()[-1] != cli(*QUICK)[1].splitlines()[-1]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("instance=missing.fjs", "missing.fjs: no such file"),
+        ("sed=1", "unknown key 'sed'; did you mean 'seed'?"),
+        ("stop.second=1", "stop: unknown key 'second'; did you mean 'seconds'?"),
+        ("algorithm=tabo", "unknown algorithm 'tabo'; did you mean 'tabu'?"),
+        ("experiment=kedari", "did you mean 'keddari'?"),
+        ("algorithm=ga mutation.rate=1.5", "must be less than or equal to 1"),
+        ("algorithm=sa crossover=ox", "crossover has no effect on algorithm=sa"),
+        ("algorithm=ga crossover=guided", "belongs to another problem"),
+        ("seed=1,2", "add --multirun"),
+        ("seed=[", "seed=["),
+        ("resume=nowhere", "there is no run to resume here"),
+    ],
+)
+def test_bad_input_gets_one_message_and_leaves_nothing(cli, words, message):
+    status, _, err = cli("backend=cpu", "output=a", *words.split())
+    assert status == 2
+    assert message in err.splitlines()[-1]
+    assert os.listdir() == []
+
+
+def test_help_and_config(cli):
+    assert "stop.seconds" in cli("--help")[1]
+    assert "evaporation" in cli("algorithm=aco", "--cfg", "job")[1]
+
+
+def test_check_lists_each_broken_rule(cli):
+    cli(*QUICK, "output=a")
+    result = json.loads(Path("a/result.json").read_text())
+    result["solution"][0]["machine"] = "M9"
+    del result["solution"][-1]
+    Path("edited.json").write_text(json.dumps(result))
+    status, out, _ = cli("check", EXAMPLES / "keddari-3x3.json", "edited.json")
+    assert (status, len(out.splitlines())) == (1, 3)
+
+
+def test_a_requeued_slurm_job_resumes_by_itself(cli, monkeypatch):
+    monkeypatch.setenv("SLURM_JOB_ID", "77")
+    cli(*QUICK)
+    monkeypatch.setenv("SLURM_RESTART_COUNT", "1")
+    history = Result.load("runs/keddari-3x3-slurm77").history
+    assert cli("backend=cpu", "stop.iterations=3")[0] == 0
+    assert os.listdir("runs") == ["keddari-3x3-slurm77"]
+    assert Result.load("runs/keddari-3x3-slurm77").history[: len(history)] == history
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "number"),
+    [("memetic", signal.SIGINT), ("exact", signal.SIGINT), ("ga", signal.SIGTERM), ("ga", signal.SIGKILL)],
+)
+def test_signals_lose_nothing(cli, algorithm, number):
+    cli("generate", "jobshop", "size=100", "seed=2", "output=in.json")
+    words = [
+        "instance=in.json",
+        f"algorithm={algorithm}",
+        "backend=cpu",
+        "stop.seconds=600",
+        "checkpoint_seconds=0",
+        "output=a",
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "popsearch", *words], stderr=subprocess.PIPE, text=True
+    ) as process:
+        next(line for line in process.stderr if "best makespan" in line)
+        time.sleep(0.5)
+        process.send_signal(number)
+        assert "Traceback" not in process.stderr.read()
+    if number != signal.SIGKILL:
+        assert (process.returncode, Result.load("a").stopped) == (128 + number, "interrupted")
+    assert cli("resume=a", "stop.seconds=0")[0] == 0
+    assert popsearch.check(popsearch.read("in.json"), "a").feasible
+
+
+def test_a_result_saves_and_loads(tmp_path):
+    result = popsearch.solve(popsearch.example(), iterations=1, backend="cpu")
+    result.save(tmp_path / "r.json")
+    assert Result.load(tmp_path / "r.json") == result
+    with pytest.raises(popsearch.InputError, match="exists already"):
+        result.save(tmp_path / "r.json")
+
+
+def test_python_needs_no_hydra():
+    code = "import sys, popsearch as p; p.solve(p.example(), iterations=0, backend='cpu'); print('hydra' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -1,0 +1,110 @@
+"""Instances and settings that many tests share. Registering an algorithm enrols it in all of them."""
+
+import functools
+from pathlib import Path
+
+import pytest
+
+import popsearch
+from popsearch.engine.algorithms import Algorithm
+from popsearch.engine.algorithms.base import PopulationAlgorithm
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+PROBLEMS = ["jobshop", "balancing", "rebalancing", "disassembly", "assembly", "printing", "custom"]
+# The papers' two hybrids need their problems' operators, and run below as experiments.
+ALGORITHMS = [
+    name
+    for name, kind in Algorithm.kinds.items()
+    if issubclass(kind, PopulationAlgorithm) and name not in {"nested", "matheuristic"}
+]
+EXPERIMENTS = {
+    "rebalancing": ["bentaha"],
+    "disassembly": ["kalayci"],
+    "assembly": ["tseng"],
+    "printing": ["rohaninejad_bh", "rohaninejad_atc"],
+}
+OPERATORS = [
+    {
+        "algorithm": "ga",
+        "selection": {"name": "roulette", "elite": 3},
+        "crossover": "ox",
+        "mutation": "insert",
+    },
+    {"algorithm": "ga", "selection": "rank", "crossover": "pmx", "mutation": "swap"},
+    {"algorithm": "ga", "mutation": "choice"},
+    {"algorithm": "sa", "interaction": "exchange"},
+    {"algorithm": "sa", "interaction": "resample"},
+]
+
+
+def mixed_shop():
+    """Every kind of job: chains, listed plans, overlapping operations, an AND/OR network, zero times."""
+    jobs = [
+        job.model_dump() for job in popsearch.generate("jobshop", 24, 1, jobs=5, machines=3, plans=2).jobs
+    ]
+    jobs[0] |= {"plans": [], "release": 30}
+    jobs[1] |= {"plans": [], "arcs": [(1, 3), (2, 3), (3, 4), (3, 5)], "overlap": True}
+    jobs[2] |= {"plans": [], "arcs": [(2, "join"), (3, "join"), ("join", 4)], "junctions": ["join"]}
+    jobs[2]["forks"] = [{"after": 1, "one_of": [2, 3]}]
+    jobs[3]["operations"][1]["times"] = {"M1": 0, "M2": 5}
+    return popsearch.JobShop(jobs=jobs, available={"M2": 25})
+
+
+@functools.cache
+def instance_of(problem):
+    """Small, but not solved by its seeds."""
+    if problem == "custom":
+        return popsearch.read(None, str(EXAMPLES / "flowshop.py"))
+    if problem == "jobshop":
+        return mixed_shop()
+    options = {"balancing": {"stations": 13}, "rebalancing": {"stations": 13}}.get(problem, {})
+    return popsearch.generate(problem, 36, 3, **options)
+
+
+def brief(algorithm=None, **settings):
+    """Few steps, and a population that is no multiple of 32."""
+    population = 35 if algorithm == "ga" else 5
+    has_steps = algorithm and "steps" in Algorithm.kinds[algorithm].model_fields
+    return (
+        {"algorithm": algorithm, "population": population, "seed": 7}
+        | ({"steps": 25} if has_steps else {})
+        | settings
+    )
+
+
+def settings_for(problem):
+    yield from (brief(algorithm) for algorithm in ALGORITHMS)
+    yield from (
+        brief(experiment=name) | ({"steps": 25} if name == "kalayci" else {})
+        for name in EXPERIMENTS.get(problem, [])
+    )
+    if problem == "jobshop":
+        yield from (brief(**settings) for settings in OPERATORS)
+    if problem == "custom":
+        yield brief("ga", mutation=f"{EXAMPLES / 'reversal.py'}:reverse")
+
+
+def _label(settings):
+    words = [settings.get(key) for key in ("algorithm", "experiment", "crossover", "mutation", "interaction")]
+    return "-".join(str(word).rpartition(":")[2] for word in words if word)
+
+
+EVERY_RUN = [
+    pytest.param(problem, settings, id=f"{problem}-{_label(settings)}")
+    for problem in PROBLEMS
+    for settings in settings_for(problem)
+]
+
+
+def trace(result):
+    """All of a result that must not depend on the machine."""
+    history = [{key: value for key, value in row.items() if key != "seconds"} for row in result.history]
+    return result.objective, result.solution, result.iterations, result.evaluations, result.bound, history
+
+
+def arrays_in(folder):
+    """A run's whole final state, which is a far stricter thing to compare than its best solution."""
+    from popsearch.engine import checkpoint
+
+    return {name: array.tolist() for name, array in checkpoint.load(folder).arrays.items()}

@@ -1,0 +1,90 @@
+"""A run limited by iterations is the same on any device, however it is cut into slices or resumed."""
+
+import pytest
+from cases import EVERY_RUN, arrays_in, instance_of, trace
+
+import popsearch
+from popsearch.engine import workbench
+
+
+def run(problem, settings, folder, **options):
+    result = popsearch.solve(
+        instance_of(problem), output=folder, **{"iterations": 6, "backend": "cpu"} | settings | options
+    )
+    return trace(result), arrays_in(folder)
+
+
+@pytest.fixture(autouse=True)
+def _no_pictures(monkeypatch):
+    monkeypatch.setattr("popsearch.folder.write_result", lambda *_: None)
+
+
+@pytest.mark.parametrize(("problem", "settings"), EVERY_RUN)
+def test_threads_and_slices_change_nothing(problem, settings, tmp_path, monkeypatch):
+    alone = run(problem, settings, tmp_path / "a", threads=1)
+    monkeypatch.setattr(workbench, "SLICE_SECONDS", 1e-9)
+    monkeypatch.setattr("popsearch.engine.backends.cpu.SECONDS_PER_THREAD", 1e-9)
+    assert run(problem, settings, tmp_path / "b", threads=2) == alone
+
+
+@pytest.mark.parametrize(("problem", "settings"), EVERY_RUN)
+def test_three_iterations_and_three_more_are_six(problem, settings, tmp_path):
+    run(problem, settings, tmp_path / "a", iterations=3)
+    assert run(problem, {}, tmp_path / "a", resume=tmp_path / "a") == run(problem, settings, tmp_path / "b")
+
+
+@pytest.mark.parametrize(("problem", "settings"), EVERY_RUN)
+def test_kernels_and_checker_agree_on_the_cost(problem, settings):
+    """The history ends with the least of the kernels' and the checker's values, so they must be equal."""
+    reports = []
+    result = popsearch.solve(
+        instance_of(problem), iterations=6, backend="cpu", progress=reports.append, **settings
+    )
+    assert reports[-2].objective == pytest.approx(result.objective, rel=1e-12)
+
+
+@pytest.mark.parametrize("problem", ["jobshop"])
+@pytest.mark.parametrize("algorithm", ["memetic", "aco", "sa", "ils"])
+def test_a_run_cut_off_within_an_iteration_resumes_exactly(problem, algorithm, tmp_path, monkeypatch):
+    settings = {"algorithm": algorithm, "population": 3, "steps": 40}
+    whole = run(problem, settings, tmp_path / "a")
+    with monkeypatch.context() as patch:
+        looks = iter(range(10**6))
+        patch.setattr(workbench, "SLICE_SECONDS", 1e-9)
+        patch.setattr(
+            "popsearch.engine.stop.Budget.emergency", lambda self: "interrupted" if next(looks) > 55 else None
+        )
+        (_, _, iterations, *_), _ = run(problem, settings, tmp_path / "b")
+    assert iterations < 6
+    assert run(problem, {}, tmp_path / "b", resume=tmp_path / "b") == whole
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize(("problem", "settings"), EVERY_RUN)
+def test_the_gpu_agrees_with_the_cpu(problem, settings, tmp_path):
+    assert run(problem, settings, tmp_path / "a", backend="cuda", iterations=4) == run(
+        problem, settings, tmp_path / "b", iterations=4
+    )
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize("problem", ["jobshop"])
+@pytest.mark.parametrize("algorithm", ["ga", "memetic", "aco", "sa"])
+def test_a_checkpoint_moves_between_backends(problem, algorithm, tmp_path):
+    settings = {"algorithm": algorithm, "population": 5} | ({} if algorithm == "ga" else {"steps": 10})
+    run(problem, settings, tmp_path / "a", iterations=2)
+    run(problem, {}, tmp_path / "a", resume=tmp_path / "a", backend="cuda", iterations=4)
+    assert run(problem, {}, tmp_path / "a", resume=tmp_path / "a") == run(problem, settings, tmp_path / "b")
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize("problem", ["jobshop"])
+@pytest.mark.parametrize("size", [5, 90])
+def test_plain_shops_agree_too(problem, size):
+    """They take the packed decoder, and their sweeps span several batches of lanes."""
+    shop = popsearch.generate(problem, size, 2)
+    results = [
+        popsearch.solve(shop, population=3, steps=20, iterations=4, backend=backend)
+        for backend in ("cpu", "cuda")
+    ]
+    assert trace(results[0]) == trace(results[1])

@@ -1,0 +1,78 @@
+"""Every kernel goes through NVIDIA's compiler, which needs no GPU."""
+
+import importlib
+import inspect
+import pkgutil
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from cases import PROBLEMS, instance_of, settings_for
+
+import popsearch
+import popsearch.kernels
+from popsearch.engine.backends.cpu import Cpu
+
+ARCHITECTURES = [(7, 5), (9, 0)]
+
+
+def launches_of(problem, monkeypatch):
+    """The kernels that a problem's runs launch on the CPU, with their arguments."""
+    launches, make = [], Cpu.kernel
+
+    def recording(self, body, count, scratch=(), *, team=False, lasting=False):
+        kernel = make(self, body, count, scratch, team=team, lasting=lasting)
+
+        def launch(key, *arguments):
+            launches.append((body, count, scratch, team, lasting, arguments))
+            kernel(key, *arguments)
+
+        return launch
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Cpu, "kernel", recording)
+        for settings in settings_for(problem):
+            popsearch.solve(instance_of(problem), iterations=3, backend="cpu", **settings)
+    return launches
+
+
+COMPILED = set()
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_kernels_compile_for_old_and_new_gpus(problem, monkeypatch):
+    from numba import cuda
+
+    from popsearch.engine.backends.cuda import CudaKernel
+
+    device = SimpleNamespace(zeros=np.zeros, address=lambda array: 0, capability=ARCHITECTURES[0])
+    monkeypatch.setattr(
+        cuda.dispatcher, "get_current_device", lambda: SimpleNamespace(compute_capability=(7, 5))
+    )
+    for *shape, arguments in launches_of(problem, monkeypatch):
+        program, signature = CudaKernel(device, *shape).link(arguments)
+        if program.__name__ not in COMPILED:
+            COMPILED.add(program.__name__)
+            for major, minor in ARCHITECTURES:
+                ptx, _ = cuda.compile_ptx(program, signature, device=False, cc=(major, minor))
+                assert f".target sm_{major}{minor}" in ptx
+                assert ".entry" in ptx
+
+
+@pytest.mark.xdist_group("jobshop")
+def test_those_runs_launch_every_kernel(monkeypatch):
+    modules = [
+        importlib.import_module(found.name)
+        for found in pkgutil.walk_packages(popsearch.kernels.__path__, "popsearch.kernels.")
+    ]
+    functions = {
+        function for module in modules for _, function in inspect.getmembers(module, inspect.isfunction)
+    }
+    bodies = {
+        function
+        for function in functions
+        if list(inspect.signature(function).parameters)[1:2] == ["rng"] and function.__code__.co_argcount > 3
+    }
+    assert {
+        launch[0] for problem in ("jobshop", "assembly") for launch in launches_of(problem, monkeypatch)
+    } == bodies
