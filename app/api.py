@@ -133,7 +133,7 @@ def solve(
         instance=instance,
         stages=stages_of(algorithm, settings),
         stop=Stop(seconds=seconds, iterations=iterations, stall=stall, target=target),
-        backend=Backend(name=backend, threads=threads, device=device),  # type: ignore[arg-type]
+        backend=Backend(name=backend, threads=threads, device=device),
         islands=None
         if islands is None
         else Islands(**islands)

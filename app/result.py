@@ -25,6 +25,8 @@ REASONS = {
     "island lost": "an island died",
     "solver failed": "HiGHS failed",
 }
+# After these, a run has more to do.
+UNFINISHED = {"interrupted", "island lost"}
 
 
 def show(objective: dict[str, int | float]) -> str:

@@ -40,6 +40,7 @@ class Request:
     resume: Path | None
     overwrite: bool
     checkpoint_seconds: float | None
+    allotted: Backend | None = None  # a sweep's share of the devices for this job
     origin: dict[str, Any] = field(default_factory=dict)  # where instance and start came from, for the config
 
 
@@ -141,7 +142,10 @@ def _on_islands(stages: list[Stage], islands: Islands, backend: Backend) -> list
 def execute(request: Request, watch: Callable[[Progress], None] | None, interrupt: Interrupt) -> Result:
     snapshot = checkpoint.load(request.resume) if request.resume else None
     output = request.output or request.resume
-    with contextlib.closing(open_device(request.backend)) as device, interrupt.listening():
+    with (
+        contextlib.closing(open_device(request.allotted or request.backend)) as device,
+        interrupt.listening(),
+    ):
         session = Session(request.instance, device, watch=watch, interrupt=interrupt)
         asked = _config(
             request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}]
@@ -155,7 +159,7 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
         seed = DEFAULT_SEED if request.seed is None else request.seed
         request = replace(request, stages=stages, seed=seed, stop=request.stop.or_default())
         if request.islands:
-            stages = _on_islands(stages, request.islands, request.backend)
+            stages = _on_islands(stages, request.islands, request.allotted or request.backend)
         identity = _identity(request)
         with contextlib.ExitStack() as stack:
             if output:

@@ -36,25 +36,19 @@ def write_csv(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:
 
 
 def write_workbook(path: Path, rows: Sequence[Row], columns: Sequence[str]) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    from xlsxwriter import Workbook
 
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("solution")
-    sheet.freeze_panes = "A2"
-
-    def cell(value: Any) -> Any:
-        if not (isinstance(value, str) and value[:1] in "=#"):
-            return value
-        text = WriteOnlyCell(sheet, value)
-        text.data_type = "s"  # openpyxl would make a formula or an error of it
-        return text
-
-    sheet.append(list(columns))
-    for row in rows:
-        sheet.append([cell(row[key]) for key in columns])
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("solution")
+        sheet.freeze_panes(1, 0)
+        sheet.write_row(0, 0, columns, book.add_format({"bold": True}))
+        for line, row in enumerate(rows, 1):
+            for column, value in enumerate(map(row.__getitem__, columns)):
+                # A plain `write` would make formulas and links of some names.
+                (sheet.write_string if isinstance(value, str) else sheet.write_number)(line, column, value)
     with replacing(path) as file:
-        book.save(file)
+        file.write(content.getvalue())
 
 
 def rows_of(instance: Instance, solution: Solution, options: Mapping[str, Any] | None = None) -> list[Row]:

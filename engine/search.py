@@ -1,8 +1,8 @@
 """Drives a population algorithm: its iterations, its best, its checkpoints."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any, SupportsFloat
 
 import numpy as np
 
@@ -67,6 +67,7 @@ class Search:
         self.run = self.algorithm.allocate(session.device, self.encoding, assignment.seed)
         self.iterations = self.improved_at = self.evaluations = 0
         self.cost: Cost = WORST
+        self.objective: Mapping[str, SupportsFloat] = {}
         self._floor: int | None = None
         self._reported = 0.0
         if assignment.resumed:
@@ -117,7 +118,7 @@ class Search:
             self.cost, self.objective = cost, objective
         if summary[FLOOR] != self._floor:
             self._floor, self._bounds = summary[FLOOR], self.encoding.bounds(summary[FLOOR])
-            bound = self.encoding.objective((*self._bounds, *self.cost)[:LEVELS]) if self._bounds else {}
+            bound = self.encoding.objective((self._bounds[0], *self.cost[1:])) if self._bounds else {}
             self.bound = next(map(plain, bound.values()), None)
         self._report(is_news)
 

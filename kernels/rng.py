@@ -37,7 +37,7 @@ class Random(NamedTuple):
         return int(np.int64(scramble(self.state[0]) >> np.uint64(33)))
 
     def below(self, limit: int) -> int:
-        return self.bits() * limit >> 31
+        return self.bits() * int(limit) >> 31
 
     def other(self, limit: int, excluded: int) -> int:
         """A number below `limit` that is not `excluded`."""

@@ -33,10 +33,10 @@ def boxes(axes: "Axes", left: Any, right: Any, bottom: Any, top: Any, **style: A
     left, right, bottom, top = np.broadcast_arrays(
         *(np.asarray(side, float) for side in (left, right, bottom, top))
     )
-    corners = np.stack(
+    corners: Any = np.stack(
         [np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1
     )
-    outline = {"edgecolors": "white", "linewidths": 0.5 if len(corners) <= 1000 else 0}
+    outline: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5 if len(corners) <= 1000 else 0}
     axes.add_collection(PolyCollection(corners, **(outline | style)))
 
 

@@ -54,7 +54,8 @@ class Precedence:
         stuck = set(range(self.size)) - set(self.order())
         if not stuck:
             return
-        item, trail = min(stuck), {}
+        item = min(stuck)
+        trail: dict[int, int] = {}
         while item not in trail:
             trail[item] = len(trail)
             item = next(other for other in self.required[item] + self.alternatives[item] if other in stuck)

@@ -53,12 +53,10 @@ class Config(api.RunOptions):
     label: str | None = None
 
 
-def given(values: Any) -> Any:
+def given(values: dict[str, Any]) -> dict[str, Any]:
     """A config without what it leaves open."""
-    if not isinstance(values, dict):
-        return values
     kept = {
-        key: given(value)
+        key: given(value) if isinstance(value, dict) else value
         for key, value in values.items()
         if value is not None and (key, value) != ("name", "auto")
     }

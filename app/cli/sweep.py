@@ -21,13 +21,12 @@ from popsearch.cli import job
 from popsearch.engine.backends.choice import Backend, find_gpus, usable_cores
 from popsearch.problems.errors import InputError
 from popsearch.problems.files.atomic import write_text
-from popsearch.result import Result, show
+from popsearch.result import UNFINISHED, Result, show
 from popsearch.runner import Interrupt
 
 log = logging.getLogger("popsearch")
 
 VARIABLE = "POPSEARCH_SWEEP"
-UNFINISHED = {"interrupted", "island lost"}
 
 
 @dataclass(frozen=True)
@@ -137,7 +136,7 @@ def run_in_sweep(config: job.Config, launcher: dict[str, Any], number: int) -> N
         request = replace(job.request_for(config), output=place)
         request = request if config.overwrite else job.picking_up(request, place)
         with _share(request.backend, launcher, number) as backend:
-            result = job.run(replace(request, backend=backend), interrupt, may_be_live=False)
+            result = job.run(replace(request, allotted=backend), interrupt, may_be_live=False)
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else traceback.format_exc()
         log.error("error: %s: %s", place, cause)

@@ -12,9 +12,7 @@ import yaml
 from popsearch.folder import CONFIG, FAILURE
 from popsearch.problems.errors import in_file
 from popsearch.problems.files.source import Source
-from popsearch.result import FILE_NAME, REASONS, Result
-
-CUT_SHORT = {"interrupted", "island lost"}
+from popsearch.result import FILE_NAME, REASONS, UNFINISHED, Result
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +92,7 @@ def _with_result(place: Path, name: str) -> Run:
         cause = str(error).replace(str(place / FILE_NAME), FILE_NAME)
         return Run(folder=name, state="damaged", error=cause, config=_mapping(place / CONFIG))
     run = Run(folder=name, state="finished", result=result, config=result.config, asked=result.asked)
-    if result.stopped in CUT_SHORT:
+    if result.stopped in UNFINISHED:
         return replace(run, state="interrupted", error=f"stopped because {REASONS[result.stopped]}")
     return run
 

@@ -39,7 +39,7 @@ class Annealing(Walking):
 
     hot: Positive | None = None
     cold: Positive | None = None
-    interaction: Literal["none", "exchange", "resample"] | None = None
+    interaction: Literal["none", "exchange", "resample", "restart"] | None = None
     temperature: Positive | None = None
     judge: Annotated[int, Field(ge=1, le=LEVELS)] | None = None  # the one objective that judges a worse move
 
@@ -124,6 +124,8 @@ class Chains(Walkers):
         yield from self.walk(iteration, Metropolis(thermostat, (settings.judge or 0) - 1, steps_before))
         if settings.interaction == "exchange":
             self._exchange(key, thermostat, self._chain_at, self.population, iteration % 2)
+        elif settings.interaction == "restart":
+            self.bench.spread_best(self.population)
         elif settings.interaction == "resample":
             slack = RESAMPLING_SLACK * self.bench.encoding.size**0.5
             self._resample(key, thermostat, self.population, slack, self._picks)

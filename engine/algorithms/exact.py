@@ -61,7 +61,8 @@ class Exact(Algorithm):
         self, solver: SolverProcess, session: Session, assignment: Assignment, outcome: Outcome
     ) -> None:
         instance, budget, start = session.instance, assignment.budget, outcome.solution
-        objective, proofs = instance.check(start).objective, {}
+        objective = instance.check(start).objective
+        proofs: dict[str, float] = {}
         solver.submit(Job(instance, start, budget.stop.iterations, self.write))
         news = News()
         while not news.ended:

@@ -28,9 +28,9 @@ class Breeding:
         self, bench: Workbench, selection: Selection, crossover: Crossover, mutation: Mutation, elite: int
     ) -> None:
         cross, mutate = crossover.part(bench.encoding), mutation.part(bench.encoding)
-        operators = bench.device.upload_all((selection.kernel(), cross.kernel, mutate.kernel))
+        pick, cross_on, mutate_on = bench.device.upload_all((selection.kernel(), cross.kernel, mutate.kernel))
         self._bench = bench
-        self._breeder = Breeder(bench.space, *operators, crossover.rate, mutation.rate, elite)
+        self._breeder = Breeder(bench.space, pick, cross_on, mutate_on, crossover.rate, mutation.rate, elite)
         self._breed = bench.device.kernel(breed, bench.size, Nursery(cross.scratch, mutate.scratch))
 
     def __call__(self, key: int, parents: Population, children: Population) -> None:

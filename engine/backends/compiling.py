@@ -24,7 +24,9 @@ def cache_folder() -> Path | None:
     """The first of the usual places that can be written to."""
     chosen = os.environ.get("POPSEARCH_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     private = Path(tempfile.gettempdir(), f"popsearch-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
-    for folder in filter(None, [chosen and Path(chosen), platformdirs.user_cache_path("popsearch"), private]):
+    for folder in filter(
+        None, [Path(chosen) if chosen else None, platformdirs.user_cache_path("popsearch"), private]
+    ):
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()

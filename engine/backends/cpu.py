@@ -12,8 +12,9 @@ import numpy as np
 import psutil
 from llvmlite import binding, ir
 from numba import extending
-from numba.core import types
+from numba.core import caching, types
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.core.typing import templates
 from numba.extending import intrinsic
 from numpy.typing import DTypeLike, NDArray
@@ -117,10 +118,20 @@ LINKER = Linker(
 _entry_points: dict[str, Callable[..., None]] = {}
 
 
+class _LeanCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba loads its whole library before it looks into its cache, which a finished kernel does not need."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
+
+
 def _jit(function: Function, cache: bool) -> Any:
-    return numba.njit(SIGNATURE, nogil=True, cache=cache, pipeline_class=LauncherPipeline, **OPTIONS)(
-        function
-    )
+    dispatcher = numba.njit(nogil=True, pipeline_class=LauncherPipeline, **OPTIONS)(function)
+    if cache:
+        dispatcher._cache = _LeanCache(function)
+    dispatcher.compile(SIGNATURE)
+    return dispatcher
 
 
 class CpuKernel:

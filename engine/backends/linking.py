@@ -72,7 +72,7 @@ class Fingerprints:
             return self._settled[value]
         own = (value.__module__ or "").startswith(OWN_KERNELS + ".")
         # Methods name their own class and each other, so a class counts by its fields and they by themselves.
-        parts = self._parts(value, (*within, value)) if is_plain(value) else [value._fields]  # type: ignore[attr-defined]
+        parts = self._parts(value, (*within, value)) if is_plain(value) else [value._fields]  # type: ignore[union-attr]
         digest = hashlib.sha256(repr([value.__module__, value.__qualname__, parts]).encode()).hexdigest()
         if own:
             self._settled[value] = digest

@@ -8,9 +8,13 @@ from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random
 from popsearch.kernels.space import Space
 
-# A pending exchange swaps the places (LEFT, MIDDLE] and (MIDDLE, RIGHT] of the path.
-LEFT, MIDDLE, RIGHT, NEW_COST, COST = range(5)
+# An exchange swaps the places (left, middle] and (middle, right] of the path.
+Exchange = tuple[int, int, int]
+NO_EXCHANGE = (-1, 0, 0)
+COST, NEW_COST, LINKS = range(3)
 TIE_BITS = 8
+# The score of an exchange that brings the path within the limit, which beats any that does not.
+CLOSES = -(2**60)
 
 
 class Distances(NamedTuple):
@@ -33,24 +37,43 @@ class Distances(NamedTuple):
 
 class Route(NamedTuple):
     path: Ints  # the depot, the items, and the depot again
-    place: Ints  # of each item in the path; the labels by which precedence is checked
+    place: Ints  # of each item in the path: the labels by which precedence is checked
     spare: Ints
-    pending: Ints
+    chain: Grid  # the exchanges of the pending move
+    registers: Ints
 
 
-def scored(rise: int, salt: int, place: int) -> int:
-    """A rise with a random tie-break, since connectors offer many equal ones."""
-    return rise * (1 << TIE_BITS) + ((place * salt >> 16) & ((1 << TIE_BITS) - 1))
+class Scan(NamedTuple):
+    allowance: int  # the rise that would still be within the limit
+    salt: int
+
+    def score(self, rise: int, one: int, other: int, place: int) -> int:
+        """Ranks an exchange by its rise without the dearer of its two free arcs, which the next may replace."""
+        score = (CLOSES if rise <= self.allowance else -max(one, other) << TIE_BITS) + (rise << TIE_BITS)
+        return score + ((place * self.salt >> 16) & ((1 << TIE_BITS) - 1))
+
+
+def exchange(work: Route, left: int, middle: int, right: int) -> None:
+    for k in range(left + 1, right + 1):
+        work.spare[k] = work.path[k]
+    for k in range(left + 1, right + 1):
+        place = k + right - middle if k <= middle else k + left - middle
+        work.path[place], work.place[work.spare[k]] = work.spare[k], place
 
 
 class Exchanges(NamedTuple):
-    """A move draws one cheap new arc, and then scans for the best third cut that precedence allows."""
+    """A move is a chain of exchanges, in the manner of Lin and Kernighan.
+
+    Each draws one cheap new arc and scans for the best third cut that precedence allows. While the path is
+    over the limit by one dear arc alone, the next exchange starts at that arc.
+    """
 
     space: Space
     distances: Distances
     cheap_after: Grid
     cheap_before: Grid
     reach: int  # the longest scan
+    attempts: int  # at the next exchange of a chain
 
     def load(self, genome: Genome, work: Route) -> Cost:
         size = len(genome.order)
@@ -58,14 +81,14 @@ class Exchanges(NamedTuple):
         for k in range(size):
             work.path[k + 1], work.place[genome.order[k]] = genome.order[k], k + 1
         cost = self.distances.evaluate(genome.order, genome.choice, 0)
-        work.pending[COST] = cost[0]
+        work.registers[COST] = cost[0]
         return cost
 
     def arc(self, work: Route, source: int, target: int) -> int:
         return self.distances.between(work.path[source], work.path[target])
 
-    def grow_right(self, work: Route, left: int, middle: int, salt: int) -> tuple[int, int]:
-        before, best, best_right = self.space.before, HUGE, 0
+    def grow_right(self, work: Route, left: int, middle: int, scan: Scan) -> Exchange:
+        before, least, best = self.space.before, HUGE, NO_EXCHANGE
         fixed = (
             self.arc(work, left, middle + 1)
             - self.arc(work, left, left + 1)
@@ -74,19 +97,15 @@ class Exchanges(NamedTuple):
         for right in range(middle + 1, min(len(work.path) - 1, middle + 1 + self.reach)):
             for link in before.required(work.path[right]):
                 if left < work.place[before.items[link]] <= middle:
-                    return best, best_right
-            rise = (
-                fixed
-                + self.arc(work, right, left + 1)
-                + self.arc(work, middle, right + 1)
-                - self.arc(work, right, right + 1)
-            )
-            if scored(rise, salt, right) < best:
-                best, best_right = scored(rise, salt, right), right
-        return best, best_right
+                    return best
+            one, other = self.arc(work, right, left + 1), self.arc(work, middle, right + 1)
+            score = scan.score(fixed + one + other - self.arc(work, right, right + 1), one, other, right)
+            if score < least:
+                least, best = score, (left, middle, right)
+        return best
 
-    def grow_left(self, work: Route, middle: int, right: int, salt: int) -> tuple[int, int]:
-        after, best, best_left = self.space.after, HUGE, 0
+    def grow_left(self, work: Route, middle: int, right: int, scan: Scan) -> Exchange:
+        after, least, best = self.space.after, HUGE, NO_EXCHANGE
         fixed = (
             self.arc(work, middle, right + 1)
             - self.arc(work, middle, middle + 1)
@@ -95,19 +114,15 @@ class Exchanges(NamedTuple):
         for left in range(middle - 1, max(-1, middle - 1 - self.reach), -1):
             for link in after.required(work.path[left + 1]):
                 if middle < work.place[after.items[link]] <= right:
-                    return best, best_left
-            rise = (
-                fixed
-                + self.arc(work, left, middle + 1)
-                + self.arc(work, right, left + 1)
-                - self.arc(work, left, left + 1)
-            )
-            if scored(rise, salt, left) < best:
-                best, best_left = scored(rise, salt, left), left
-        return best, best_left
+                    return best
+            one, other = self.arc(work, left, middle + 1), self.arc(work, right, left + 1)
+            score = scan.score(fixed + one + other - self.arc(work, left, left + 1), one, other, left)
+            if score < least:
+                least, best = score, (left, middle, right)
+        return best
 
-    def split(self, work: Route, left: int, right: int, salt: int) -> tuple[int, int]:
-        after, best, best_middle = self.space.after, HUGE, 0
+    def split(self, work: Route, left: int, right: int, scan: Scan) -> Exchange:
+        after, least, best = self.space.after, HUGE, NO_EXCHANGE
         fixed = (
             self.arc(work, right, left + 1)
             - self.arc(work, left, left + 1)
@@ -121,59 +136,80 @@ class Exchanges(NamedTuple):
             if bound == right:
                 break
             if bound <= middle:
-                rise = (
-                    fixed
-                    + self.arc(work, left, middle + 1)
-                    + self.arc(work, middle, right + 1)
-                    - self.arc(work, middle, middle + 1)
+                one, other = self.arc(work, left, middle + 1), self.arc(work, middle, right + 1)
+                score = scan.score(
+                    fixed + one + other - self.arc(work, middle, middle + 1), one, other, middle
                 )
-                if scored(rise, salt, middle) < best:
-                    best, best_middle = scored(rise, salt, middle), middle
-        return best, best_middle
+                if score < least:
+                    least, best = score, (left, middle, right)
+        return best
 
-    def draw_arc(self, work: Route, rng: Random) -> tuple[int, int, int]:
-        """The places of a cheap arc, and how much dearer it is than the one that it would replace."""
-        size, choices = len(work.place), self.cheap_after.shape[1]
-        drawn, rank = rng.below(2 * size + 2), min(rng.below(choices), rng.below(choices))
-        if drawn <= size:
-            other = self.cheap_after[work.path[drawn], rank]
-            source, target = drawn, size + 1 if other == size else work.place[other]
-            return source, target, self.arc(work, source, target) - self.arc(work, source, source + 1)
-        other = self.cheap_before[work.path[drawn - size], rank]
-        source, target = 0 if other == size else work.place[other], drawn - size
-        return source, target, self.arc(work, source, target) - self.arc(work, target - 1, target)
+    def replace_arc(self, work: Route, cut: int, allowance: int, rng: Random) -> Exchange:
+        """An exchange that puts a cheap arc, from the same item or to the same, in place of the one after `cut`."""
+        size, salt = len(work.place), rng.bits()
+        rank = min(rng.below(self.cheap_after.shape[1]), rng.below(self.cheap_after.shape[1]))
+        if salt & 2:
+            other = self.cheap_after[work.path[cut], rank]
+            source, target = cut, size + 1 if other == size else work.place[other]
+        else:
+            other = self.cheap_before[work.path[cut + 1], rank]
+            source, target = 0 if other == size else work.place[other], cut + 1
+        # An exchange within the limit has an arc whose own surcharge is within it, so others need no scan.
+        if (
+            self.arc(work, source, target) - self.arc(work, cut, cut + 1) > allowance
+            or 0 <= target - source <= 1
+        ):
+            return NO_EXCHANGE
+        scan = Scan(allowance, salt | 1)
+        if target < source:
+            return self.split(work, target - 1, source, scan)
+        return (
+            self.grow_right(work, source, target - 1, scan)
+            if salt & 4
+            else self.grow_left(work, source, target - 1, scan)
+        )
 
     def propose(self, work: Route, rng: Random, limit: int) -> tuple[Cost, int]:
-        source, target, surcharge = self.draw_arc(work, rng)
-        item = work.path[source] % len(work.place)
-        # An exchange within the limit has an arc whose own surcharge is within it, so others need no scan.
-        if surcharge > max(0, limit - work.pending[COST]) or 0 <= target - source <= 1:
-            return WORST, item
-        salt = rng.bits() | 1
-        if target < source:
-            left, right = target - 1, source
-            score, middle = self.split(work, left, right, salt)
-        elif salt & 2:
-            left, middle = source, target - 1
-            score, right = self.grow_right(work, left, middle, salt)
+        cost, cut = work.registers[COST], rng.below(len(work.place) + 1)
+        item, limit = work.path[cut] % len(work.place), max(limit, cost)
+        links, attempts = 0, 1
+        while attempts > 0 and links < len(work.chain):
+            attempts -= 1
+            left, middle, right = self.replace_arc(work, cut, limit - cost, rng)
+            if left < 0:
+                continue
+            first, second, third = (
+                self.arc(work, left, middle + 1),
+                self.arc(work, right, left + 1),
+                self.arc(work, middle, right + 1),
+            )
+            old = (
+                self.arc(work, left, left + 1)
+                + self.arc(work, middle, middle + 1)
+                + self.arc(work, right, right + 1)
+            )
+            dearest, new_cost = max(first, second, third), cost + first + second + third - old
+            if new_cost - dearest > limit:
+                continue
+            work.chain[links, 0], work.chain[links, 1], work.chain[links, 2] = left, middle, right
+            cost = new_cost
+            if cost <= limit:
+                break
+            exchange(work, left, middle, right)
+            cut = left if first == dearest else right if third == dearest else left + right - middle
+            links, attempts = links + 1, self.attempts
         else:
-            middle, right = source, target - 1
-            score, left = self.grow_left(work, middle, right, salt)
-        if score == HUGE:
-            return WORST, item
-        pending = work.pending
-        pending[LEFT], pending[MIDDLE], pending[RIGHT] = left, middle, right
-        pending[NEW_COST] = pending[COST] + (score >> TIE_BITS)
-        return (pending[NEW_COST], 0, 0, 0), item
+            cost = HUGE
+        for link in range(links - 1, -1, -1):
+            left, right = work.chain[link, 0], work.chain[link, 2]
+            exchange(work, left, left + right - work.chain[link, 1], right)
+        work.registers[NEW_COST], work.registers[LINKS] = cost, links + 1
+        return WORST if cost == HUGE else (cost, 0, 0, 0), item
 
     def accept(self, work: Route) -> None:
-        left, middle, right = work.pending[LEFT], work.pending[MIDDLE], work.pending[RIGHT]
-        for k in range(left + 1, right + 1):
-            work.spare[k] = work.path[k]
-        for k in range(left + 1, right + 1):
-            place = k + right - middle if k <= middle else k + left - middle
-            work.path[place], work.place[work.spare[k]] = work.spare[k], place
-        work.pending[COST] = work.pending[NEW_COST]
+        for link in range(work.registers[LINKS]):
+            exchange(work, work.chain[link, 0], work.chain[link, 1], work.chain[link, 2])
+        work.registers[COST] = work.registers[NEW_COST]
 
     def store(self, genome: Genome, work: Route) -> None:
         for k in range(len(genome.order)):

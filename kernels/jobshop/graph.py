@@ -26,7 +26,7 @@ class Graph(NamedTuple):
     span: Ints
     order: Ints  # the operations on the plan, in topological order
     position: Ints
-    count: Ints  # one entry: how many those are
+    planned: Ints  # one entry: how many those are
     queue: Ints  # each machine's operations, from `first_slot[machine]`
     queue_length: Ints
     slot: Ints
@@ -75,7 +75,7 @@ class Layout(NamedTuple):
             graph.forward.machine[item] = graph.backward.machine[item] = size + token
             if shop.time[mode] > 0:
                 self.enqueue(graph, item, graph.queue_length[shop.machine[mode]])
-        graph.count[0] = count
+        graph.planned[0] = count
 
     def queued(self, graph: Graph, machine: int, slot: int) -> int:
         """The operation in a slot of a machine's queue, or the sentinel beyond either end."""
@@ -142,7 +142,7 @@ class Layout(NamedTuple):
     def refresh(self, graph: Graph, first: int, last: int) -> int:
         """Updates heads from position `first` on and tails up to `last`, and returns the makespan."""
         space = self.shop.space
-        self.sweep(graph, graph.forward, space.before, first, graph.count[0] - first, 1)
+        self.sweep(graph, graph.forward, space.before, first, graph.planned[0] - first, 1)
         self.sweep(graph, graph.backward, space.after, last, last + 1, -1)
         makespan = 0
         for machine in range(self.shop.tokens + lane(), len(self.shop.opens), width()):

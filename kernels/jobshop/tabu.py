@@ -65,11 +65,11 @@ class ShopTabu(NamedTuple):
         for item in range(lane(), len(graph.order), width()):
             work.best_mode[item], work.best_key[item] = graph.mode[item], -1
         workload = 0
-        for k in range(lane(), graph.count[0], width()):
+        for k in range(lane(), graph.planned[0], width()):
             workload += graph.span[graph.order[k]]
         work.totals[WORKLOAD], work.totals[BEST_MAKESPAN] = team_sum(workload), HUGE
         team_sync()
-        self.settle(work, 0, graph.count[0] - 1)
+        self.settle(work, 0, graph.planned[0] - 1)
 
     def settle(self, work: Search, first: int, last: int) -> None:
         """Updates heads and tails after a change between two positions, and keeps a new best."""
@@ -80,7 +80,7 @@ class ShopTabu(NamedTuple):
         totals[MAKESPAN] = makespan
         if improves:
             totals[BEST_MAKESPAN], totals[BEST_WORKLOAD] = makespan, totals[WORKLOAD]
-            for k in range(lane(), graph.count[0], width()):
+            for k in range(lane(), graph.planned[0], width()):
                 item = graph.order[k]
                 work.best_mode[item] = graph.mode[item]
                 # Operations that take no time come first among those that start together.

@@ -8,7 +8,7 @@ that fails without having dropped anything has proved a bound.
 from typing import NamedTuple
 
 from popsearch.kernels.ants import FULL_TRAIL, Colony, mark_stretches
-from popsearch.kernels.arrays import Grid, Ints, copy, fill, sort_by
+from popsearch.kernels.arrays import Grid, Ints, Work, copy, fill, sort_by
 from popsearch.kernels.beam import BATCH, Sieve, select_distinct, width_in
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
@@ -47,8 +47,8 @@ class Beam(NamedTuple):
     # Two generations of partial lines, in alternate rows.
     states: Grid
     totals: Grid
-    shelves: Shelf  # with one more dimension: a shelf for each partial line
-    stacks: Stack  # likewise: one for each lane
+    shelves: Work  # a Shelf with one more dimension: one for each partial line
+    stacks: Work  # likewise a Stack for each lane
     sieve: Sieve
     result: Genome
 
@@ -82,14 +82,13 @@ class LineBeam(NamedTuple):
     style: Style
     first_width: int
     budget: int
-    trade: int
     columns: int
 
     def begin(self, ant: int, colony: Colony, work: Beam, rng: Random) -> None:
         if lane() == 0:
             registers = work.registers
             # Some lines need a wide beam and others well-filled stations, so ants trade one for the other.
-            thoroughness = (colony.iteration // 2 + ant // 2) % 3 * self.trade
+            thoroughness = (colony.iteration // 2 + ant // 2) % 3 * 2
             registers[WIDTH] = width_in(
                 max(0, colony.iteration - 2 * thoroughness), self.first_width, len(work.shelves.key)
             )

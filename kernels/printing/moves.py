@@ -48,7 +48,9 @@ class BatchMoves(NamedTuple):
     kin_place: Ints
     first_kin: Ints  # by family
     option_of: Grid  # by part and machine
+    cheap_before: Grid  # for each family, those after which its set-up is shortest
     regrouping: int  # of 64 moves, how many change what batches hold
+    linking: int  # and how many go by set-ups
     kin_reach: int
     longest_run: int
 
@@ -128,6 +130,26 @@ class BatchMoves(NamedTuple):
         end = min(queues.length[machine], place + (nearby(rng, self.longest_run) if rng.below(2) else 0))
         return (source, start, stop, machine, place, end), (machine, place, end, source, start, stop)
 
+    def leader(self, queues: Queues, family: int, rng: Random) -> Ints:
+        """A batch after which a family is quick to set up."""
+        choices = self.cheap_before.shape[1]
+        other = self.cheap_before[family, min(rng.below(choices), rng.below(choices))]
+        part = self.kin[self.first_kin[other] + rng.below(self.first_kin[other + 1] - self.first_kin[other])]
+        return queues.batch[queues.batch_of[part]]
+
+    def link_run(self, queues: Queues, part: int, rng: Random) -> tuple[Splice, Splice]:
+        """A run of batches goes where the set-up before it is short, and ends where the one after it is."""
+        batch, leader = queues.batch[queues.batch_of[part]], self.leader(queues, self.plant.family[part], rng)
+        source, start, machine, place = batch[MACHINE], batch[PLACE], leader[MACHINE], leader[PLACE] + 1
+        stop = min(queues.length[source], start + nearby(rng, self.longest_run))
+        for _ in range(self.cheap_before.shape[1] if place < queues.length[machine] and rng.below(4) else 0):
+            last = self.leader(queues, self.plant.family[queues.queue[machine, place]], rng)
+            encloses = machine == source and start < place <= last[PLACE] + 1
+            if last[MACHINE] == source and last[PLACE] >= start and not encloses:
+                stop = last[PLACE] + 1
+                break
+        return (source, start, stop, machine, place, place), (machine, place, place, source, start, stop)
+
     def deal(
         self, queues: Queues, batch: Ints, home: int, traveller: int, rule: int, sizes: tuple[int, int]
     ) -> tuple[int, int]:
@@ -175,11 +197,13 @@ class BatchMoves(NamedTuple):
 
     def propose(self, work: Workshop, rng: Random, limit: int) -> tuple[Cost, int]:
         queues, costs, part = work.queues, work.costs, rng.below(len(self.kin))
-        one, other = (
-            self.regroup(queues, part, rng)
-            if rng.below(64) < self.regrouping
-            else self.shift_run(queues, part, rng)
-        )
+        kind = rng.below(64)
+        if kind < self.regrouping:
+            one, other = self.regroup(queues, part, rng)
+        elif kind < self.regrouping + self.linking:
+            one, other = self.link_run(queues, part, rng)
+        else:
+            one, other = self.shift_run(queues, part, rng)
         if one[0] == other[0] and other[2] <= one[1]:
             one, other = other, one
         if one[0] < 0 or (one[0] == other[0] and one[2] > other[1]):

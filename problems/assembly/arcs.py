@@ -61,7 +61,7 @@ class Arcs:
             for row, item in zip(forbidden, items.tolist(), strict=True):
                 row[ahead[item]], row[item], row[size] = False, True, bool(ahead[item])
             yield np.where(forbidden, IMPOSSIBLE, table[self.kind[items]][:, self.kind])
-        yield np.array([[*(IMPOSSIBLE if before else 0 for before in behind), IMPOSSIBLE]])
+        yield np.where([[*map(bool, behind), True]], IMPOSSIBLE, table[-1, self.kind])
 
     def cheapest(self, count: int, backward: bool, rng: np.random.Generator) -> Any:
         """For each item, that many possible neighbours, cheapest first. Where there are fewer, they repeat."""

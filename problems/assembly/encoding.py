@@ -1,6 +1,5 @@
 """Assembly sequencing for the engine: the cheapest path that respects precedence."""
 
-import os
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -17,18 +16,16 @@ from popsearch.problems.assembly.instance import Assembly
 from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
 from popsearch.problems.parts import mending, quench, sieve
 
-
-def P(k, d):
-    return type(d)(os.environ.get(k, d))
-
-
 BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 32768
 TRAIL_COLUMNS = 16
+CHILDREN = 6  # kept of each prefix
+# Precedence counts as dense, and suits a beam, where an item is unrelated to at most this many others.
+DENSE = 32
+LONGEST_SCAN = 200
 
 
 class PathEncoding(Encoding):
-    default_algorithm = "aco"
     by_neighbours = True
 
     def __init__(self, assembly: Assembly) -> None:
@@ -37,6 +34,9 @@ class PathEncoding(Encoding):
         self.distances = exchange.Distances(self.arcs.kind, self.arcs.table)
         self.evaluator = Part(self.distances, effort=self.size)
         self.bound = self.arcs.lower_bound()
+        # Between connectors there are a few distinct costs, so dear arcs to chain on are rare and ties abound.
+        self._has_ties = assembly.costs is None
+        self.default_algorithm = "aco" if self._has_ties or self.arcs.freedom() <= DENSE else "memetic"
 
     def solution(self, genome: Genome) -> list[Row]:
         return [{"connector": self.assembly.connectors[item].id} for item, _ in genes(genome)]
@@ -71,26 +71,27 @@ class PathEncoding(Encoding):
     @cached_property
     def _exchanges(self) -> Part:
         size, rng = self.size, np.random.default_rng(0)
-        count = min(size, P("NB", 16))
-        neighbours = (self.arcs.cheapest(count, backward, rng) for backward in (False, True))
-        scratch = exchange.Route(ints(size + 2), ints(size), ints(size + 2), longs(5))
-        return Part(exchange.Exchanges(self.space, self.distances, *neighbours, P("RE", 200)), scratch, 60)
+        choices, links, effort = (16, 1, 100) if self._has_ties else (8, 25, 700)
+        after, before = (self.arcs.cheapest(min(size, choices), backward, rng) for backward in (False, True))
+        scratch = exchange.Route(ints(size + 2), ints(size), ints(size + 2), ints(links, 3), longs(3))
+        kernel = exchange.Exchanges(
+            self.space, self.distances, after, before, reach=LONGEST_SCAN, attempts=10
+        )
+        return Part(kernel, scratch, effort)
 
     def _typical_rise(self) -> float:
         """How much dearer an item's other good neighbours are than its best."""
-        arcs, neighbours = self.arcs, self._exchanges.kernel.cheap_after[:-1, : P("TR", 6)]
+        arcs, neighbours = self.arcs, self._exchanges.kernel.cheap_after[:-1, :6]
         costs = arcs.table[arcs.kind[:-1, np.newaxis], arcs.kind[neighbours]]
         rises = np.ptp(costs, axis=1)
         return float(np.median(rises[rises > 0])) if rises.any() else 1.0
 
     def local_search(self) -> Part:
-        return quench(self, self.moves(), [P("HOT", 0.5) * self._typical_rise(), 0, 0, 0], fall=P("FA", 4))
+        return quench(self, self.moves(), [0.7 * self._typical_rise(), 0, 0, 0], fall=4)
 
     def builder(self) -> Part | None:
         size, words = self.size, self.arcs.ancestors.shape[1]
-        if not P("BEAM", 1):
-            return None
-        children = min(size, P("K", 6))
+        children = min(size, CHILDREN)
         width = max(
             1,
             min(
@@ -99,9 +100,9 @@ class PathEncoding(Encoding):
                 BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48),
             ),
         )
-        sets = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
+        done, ready = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
         scratch = beam.Tree(
-            longs(beam.REGISTERS), beam.Prefixes(*sets, longs(2 * width), longs(2 * width)),
+            longs(beam.REGISTERS), beam.Prefixes(done, ready, longs(2 * width), longs(2 * width)),
             longs(width, children), longs(width, children), ints(width, children), ints(size, width), ints(size, width),
             sieve(width, width * children),
         )  # fmt: skip
@@ -136,4 +137,7 @@ class PathEncoding(Encoding):
         )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
-        return {"aco": {"population": 2, "steps": P("STE", 2000) * self.size}}.get(algorithm, {})
+        if algorithm == "memetic":
+            return {"population": 12, "steps": min(100 * self.size, 30_000)}
+        steps = min(2000 if self._has_ties else 200, 2_000_000 // self.size) * self.size
+        return {"population": 2, "steps": steps} if algorithm == "aco" else {}

@@ -1,6 +1,5 @@
 """Disassembly for the engine: an order of tasks, cut into stations in the best way, or greedily as published."""
 
-import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import takewhile
@@ -21,10 +20,6 @@ from popsearch.problems.lines.bounds import Workload
 from popsearch.problems.lines.rules import fill_stations, priorities
 from popsearch.problems.numbers import Scale
 from popsearch.problems.parts import mutation_moves, quench
-
-
-def P(k, d):
-    return type(d)(os.environ.get(k, d))
 
 
 class DisassemblyEncoding(Encoding):
@@ -124,8 +119,8 @@ class DisassemblyEncoding(Encoding):
 
     def local_search(self) -> Part:
         typical_idle = max(1.0, self.cycle - self.workload.total / self.fewest_stations)
-        hot = [0, P("H1", 1.0) * typical_idle, P("H2", 1.0), P("H3", 1.0) * max(1.0, self.demand.std())]
-        return quench(self, self.moves(), hot, fall=P("FA", 10))
+        hot = [0, typical_idle, 1, max(1.0, self.demand.std())]
+        return quench(self, self.moves(), hot, fall=10)
 
     def builder(self) -> Part | None:
         return self._beam

@@ -85,7 +85,7 @@ class _Yaml:
     def load(self) -> Any:
         try:
             for event in yaml.parse(self._text, LOADER):
-                self._line = event.start_mark.line + 1
+                self._line = event.start_mark.line + 1 if event.start_mark else 0
                 self._take(event)
         except yaml.YAMLError as error:
             mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
@@ -96,6 +96,7 @@ class _Yaml:
         return documents[0] if documents else None
 
     def _take(self, event: Any) -> None:
+        value: Any
         if isinstance(event, yaml.ScalarEvent):
             is_key = isinstance(self._stack[-1].value, dict) and self._stack[-1].key is NO_KEY
             value = None if not (event.style or is_key) and event.value in NULLS else event.value

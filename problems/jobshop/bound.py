@@ -72,7 +72,7 @@ def _certain_tasks(items: Items, job: int, plans: Sequence[Plan]) -> dict[int, T
     return {
         first + node: Task(heads[node], times[node], tails[node])
         for node in certain
-        if network.operations[node]
+        if network.operations[node] or tails[node]
     }
 
 

@@ -155,7 +155,7 @@ class ShopEncoding(Encoding):
         scratch = tabu.Search(
             graph.Graph(
                 forward, backward, mode=ints(size), span=longs(size), order=ints(size), position=ints(size),
-                count=ints(1), queue=ints(modes), queue_length=ints(resources), slot=ints(size),
+                planned=ints(1), queue=ints(modes), queue_length=ints(resources), slot=ints(size),
                 marked=ints(nodes), spare=ints(size),
             ),
             tabu.Path(ints(size), ints(size), ints(size)),

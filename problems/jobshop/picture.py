@@ -21,7 +21,9 @@ def draw_gantt(shop: JobShop, solution: Sequence[Row], figure: "Figure") -> None
     start, end, row = np.array(
         [(row["start"], row["end"], lane[row["machine"]]) for row in solution] or [(0, 0, 0)]
     ).T
-    charts.boxes(axes, start, end, row - 0.4, row + 0.4, facecolors=[colour[row["job"]] for row in solution])
+    charts.boxes(
+        axes, start, end, row - 0.4, row + 0.4, facecolors=np.array([colour[row["job"]] for row in solution])
+    )
     for machine, opens in shop.available.items():
         charts.boxes(
             axes, [0], [float(opens)], lane[machine] - 0.4, lane[machine] + 0.4, facecolors="0.85", hatch="//"

@@ -223,10 +223,11 @@ def read_ipps(source: Source) -> Draft:
             shop.add_operation(line, shop.take_times(line), node, job)
             line.end()
     for _, node, group in groups:
-        job = shop.jobs[job_of[number[node]]]
-        job["arcs" if len(group) == 1 else "forks"].append(
-            (node, *group) if len(group) == 1 else {"after": node, "one_of": group}
-        )
+        owner = shop.jobs[job_of[number[node]]]
+        if len(group) == 1:
+            owner["arcs"].append((node, *group))
+        else:
+            owner["forks"].append({"after": node, "one_of": group})
     if len(shop.jobs) != jobs:
         raise header.error(f"{jobs} jobs are declared, but the arcs connect the nodes to {len(shop.jobs)}")
     return shop.finish()

@@ -1,8 +1,7 @@
 """Sets up the beam search for a line."""
 
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,15 +15,11 @@ from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
 from popsearch.problems.parts import sieve
 from popsearch.problems.precedence import offsets
 
-
-def P(k, d):
-    return type(d)(os.environ.get(k, d))
-
-
 BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 16384
 MOST_FOR_DOMINANCE = 2000
 TRAIL_COLUMNS = 8
+STYLE = beam.Style(size=128, tail=512, chance=1, trail=32)
 
 
 def obstacle_table(obstacles: Sequence[Mapping[int, int]]) -> Obstacles:
@@ -64,10 +59,8 @@ class BeamPlan:
     obstacles: Sequence[Mapping[int, int]] = ()
     both_ways: bool = True
     most_width: int = MOST_WIDTH
-    shelf: int = field(default_factory=lambda: P("K", 8))  # the loads kept for each partial line
-    style: beam.Style = field(
-        default_factory=lambda: beam.Style(P("SS", 256), P("ST", 32), P("SC", 1), P("SP", 0))
-    )
+    shelf: int = 16  # the loads kept for each partial line
+    style: beam.Style = STYLE
 
     def part(self) -> Part | None:
         """None where the line is too long for a beam."""
@@ -93,7 +86,7 @@ class BeamPlan:
         kernel = beam.LineBeam(
             forward, backward, both_ways, workload.times, workload.total + self._preload().sum(), obstacle_table(self.obstacles or [{}] * size), self._twins(is_simple),
             self.cycle, self.stations, self.enough, self.second_aim, is_simple, self.windows is not None, self.style,
-            first_width=P("W", 2), budget=P("BU", 1000), trade=P("TD", 2), columns=TRAIL_COLUMNS,
+            first_width=2, budget=1000, columns=TRAIL_COLUMNS,
         )  # fmt: skip
         return Part(kernel, self._scratch(width, depth), team=True, columns=TRAIL_COLUMNS)
 
@@ -121,12 +114,12 @@ class BeamPlan:
         may_swap = is_simple and 1 < size <= MOST_FOR_DOMINANCE and (windows is None or windows.are_open)
         dominators = _dominators(workload) if may_swap else np.zeros((1, 1), np.uint64)
         windows = windows or Windows(ints(size), ints(size) + limits.ITEMS, ints(size), longs(0))
-        from_one = (
+        earliest, latest, home = (
             (np.asarray(stations) + 1).astype(np.int32)
             for stations in (windows.earliest, windows.latest, windows.home)
         )
         return loads.Direction(
-            space.before, space.after, workload.tails, dominators, *from_one, windows.preload
+            space.before, space.after, workload.tails, dominators, earliest, latest, home, windows.preload
         )
 
     def _scratch(self, width: int, depth: int) -> beam.Beam:
@@ -137,7 +130,11 @@ class BeamPlan:
             states=ints(2 * width, size),
             totals=longs(2 * width, loads.HASH + 1),
             shelves=loads.Shelf(
-                *(longs(width, shelf) for _ in range(3)), ints(width, shelf), ints(width, shelf, depth)
+                longs(width, shelf),
+                longs(width, shelf),
+                longs(width, shelf),
+                ints(width, shelf),
+                ints(width, shelf, depth),
             ),
             stacks=loads.Stack(ints(BATCH, size), ints(BATCH, depth), longs(BATCH, depth)),
             sieve=sieve(width, max(size, width * shelf)),

@@ -1,6 +1,5 @@
 """Printing for the engine: an order of parts, each with a machine and a say in whether it opens a batch."""
 
-import os
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -21,13 +20,12 @@ from popsearch.problems.printing.checker import Plan, batches_in, rows_for
 from popsearch.problems.printing.instance import Printing
 from popsearch.problems.printing.tables import Tables
 
-
-def P(k, d):
-    return type(d)(os.environ.get(k, d))
-
-
 # A seed's batch is filled from among this many of the family's next parts.
 SEED_LOOK_AHEAD = 8
+# A run of batches may be linked to one of this many families with short set-ups.
+LEADERS = 12
+# Up to here many short annealings, recombined, beat a few long ones.
+MOST_FOR_MEMETIC = 120
 
 
 class BatchEncoding(Encoding):
@@ -38,6 +36,7 @@ class BatchEncoding(Encoding):
         self.option_of = (2 * (np.cumsum(self.tables.fit, axis=1) - 1)).astype(np.int32)
         self.evaluator = Part(self.plant, self.tables.blank_batches(), 12 * self.size)
         self.bound = self.tables.lower_bound()
+        self.default_algorithm = "memetic" if self.size <= MOST_FOR_MEMETIC else "sa"
 
     def decode(self, genome: Genome) -> Batches:
         """Runs the decoder as plain Python. The checker then times the batches by itself."""
@@ -96,7 +95,9 @@ class BatchEncoding(Encoding):
                 clock + 2 * (tables.melting[part] + tables.layering[part]),
                 3 * tables.horizon,
             )
-            machine, batch, passed = int(ends.argmin()), [], []
+            machine = int(ends.argmin())
+            batch: list[int] = []
+            passed: list[int] = []
             room = tables.plate[machine]
             while family and len(passed) < SEED_LOOK_AHEAD:
                 other = family.popleft()
@@ -119,11 +120,13 @@ class BatchEncoding(Encoding):
         can_share = (len(first_kin) <= size) and 2 * tables.area.min() <= tables.plate.max()
         kernel = moves.BatchMoves(
             self.plant, kin, np.argsort(kin).astype(np.int32), first_kin, self.option_of,
-            regrouping=P("RG", 48) if can_share else 0, kin_reach=P("KR", 20), longest_run=P("LR", 3 if can_share else 12),
+            self._cheap_before(),
+            linking=0 if can_share or np.ptp(tables.setups) == 0 else 40,
+            regrouping=40 if can_share else 0, kin_reach=8, longest_run=3 if can_share else 12,
         )  # fmt: skip
         # Between its two splices, a move may count a run of batches twice.
         state = queues.Queues(
-            ints(machines, size + kernel.longest_run),
+            ints(machines, 2 * size),
             ints(machines),
             longs(size, queues.COLUMNS),
             ints(size),
@@ -132,17 +135,23 @@ class BatchEncoding(Encoding):
         )
         return Part(
             kernel,
-            moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, kernel.longest_run), longs(4)),
+            moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, size), longs(4)),
             80,
         )
+
+    def _cheap_before(self) -> Any:
+        tables = self.tables
+        material = tables.material[np.unique(tables.family, return_index=True)[1]]
+        setups = tables.setups.reshape(len(tables.plate), -1, tables.setups.shape[1]).sum(axis=0)
+        return np.argsort(setups[material][:, material].T, kind="stable")[:, :LEADERS].astype(np.int32)
 
     def local_search(self) -> Part:
         time = float(np.mean(self.tables.melting + self.tables.layering, where=self.tables.fit))
         return quench(
             self,
             self.moves(),
-            [P("HOT", 0.2) * time * self.tables.penalty.mean(), 0.1 * time, 0, 0],
-            fall=P("FA", 10),
+            [0.2 * time * self.tables.penalty.mean(), 0.1 * time, 0, 0],
+            fall=10,
         )
 
     def item_appeal(self) -> NDArray[np.float64]:
@@ -160,4 +169,6 @@ class BatchEncoding(Encoding):
         return None
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
-        return {}
+        if algorithm == "sa":
+            return {"hot": 0.25, "cold": 0.003}
+        return {"steps": min(1500 * self.size, 500_000)} if algorithm == "memetic" else {}

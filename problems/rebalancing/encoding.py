@@ -70,10 +70,8 @@ class RebalancingEncoding(Encoding):
         for task in reversed(order):
             if not stays[task]:
                 latest[task] = min([len(preload) - 1, *(latest[other] for other in graph.followers[task])])
-        earliest, latest, home = (
-            np.array(stations, np.int32)[self.movable] for stations in (earliest, latest, home)
-        )
-        return Windows(earliest, latest, home, preload)
+        first_at, last_at, now_at = np.array([earliest, latest, home], np.int32)[:, self.movable].copy()
+        return Windows(first_at, last_at, now_at, preload)
 
     def rows(self, stations: Sequence[int]) -> list[Row]:
         """The solution in which the movable tasks are at these stations."""
@@ -131,7 +129,7 @@ class RebalancingEncoding(Encoding):
         for _ in range(min(count, 2**20 // self.size) - 1):
             nudge = rng.integers(-1, 2, self.size) * (rng.random(self.size) < 4 / self.size)
             stations = np.clip(windows.home + nudge, windows.earliest, windows.latest)
-            seeds.append(genome_of(np.asarray(seeds[0].order), stations - windows.earliest))
+            seeds.append(genome_of(np.asarray(seeds[0].order).tolist(), stations - windows.earliest))
         return seeds
 
     def moves(self) -> Part:
@@ -157,7 +155,7 @@ class RebalancingEncoding(Encoding):
             second_aim=loads.KEEP,
         )
         if self._as_published:
-            style = beam.Style(size=0, tail=200, chance=50, trail=400)
+            style = beam.Style(size=0, tail=256, chance=64, trail=512)
             plan = replace(
                 plan,
                 second_aim=loads.PACK,

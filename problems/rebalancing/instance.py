@@ -49,7 +49,7 @@ class Rebalancing(Line):
         return cls(
             **values_from_result(vars(result), {"task": task}) | options,
             disturbance={"task": task, "delay": delay},
-        )  # type: ignore[arg-type]
+        )
 
     @cached_property
     def delayed(self) -> PlacedTask:

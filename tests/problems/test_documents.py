@@ -91,7 +91,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [*a{k - 1}, *a{k - 1}]\n" for 
         ("a.yaml", LINE + "cycle_time: 8\n", "line 5: the key 'cycle_time' is given twice"),
         ("a.yaml", LINE + "format: 2\n", "line 5: format 2 is unknown"),
         ("a.yaml", BOMB, "aliases expand to more than the limit"),
-        ("a.yaml", "tasks: " + "[" * 10**5, "nested deeper than the limit"),
+        ("a.yaml", "tasks: " + "[" * 50 + "]" * 50, "nested deeper than the limit"),
         ("a.json", '{"tasks": ' + "[" * 10**5, "nested deeper than the limit"),
         (
             "a.json",
