@@ -17,8 +17,7 @@ def example_path(name: str) -> Path:
 
 def experiment_names() -> list[str]:
     return sorted(
-        file.name.removesuffix(".yaml")
-        for file in (resources.files("popsearch.conf") / "experiment").iterdir()
+        file.name.removesuffix(".yaml") for file in (resources.files("popsearch.conf") / "experiment").iterdir()
     )
 
 
@@ -26,9 +25,7 @@ def settings(name: str) -> dict[str, Any]:
     """An experiment's `name`, `problem`, its `example` instance, and its `stages`."""
     if name not in experiment_names():
         raise InputError(f"unknown experiment '{name}'; {suggestion(name, experiment_names())}")
-    values: dict[str, Any] = yaml.safe_load(
-        (resources.files("popsearch.conf") / f"experiment/{name}.yaml").read_text()
-    )
+    values: dict[str, Any] = yaml.safe_load((resources.files("popsearch.conf") / f"experiment/{name}.yaml").read_text())
     return values
 
 

@@ -16,9 +16,7 @@ LEFT, RIGHT, BOTTOM, TOP = 1.2, 1.4, 0.6, 0.5
 
 def _save(figure: Figure, title: str, path: Path) -> None:
     width, height = figure.get_size_inches()
-    figure.subplots_adjust(
-        left=LEFT / width, right=1 - RIGHT / width, bottom=BOTTOM / height, top=1 - TOP / height
-    )
+    figure.subplots_adjust(left=LEFT / width, right=1 - RIGHT / width, bottom=BOTTOM / height, top=1 - TOP / height)
     figure.text(LEFT / width, 1 - 0.3 / height, literal(title, 140), fontsize=11)
     with warnings.catch_warnings(), replacing(path) as file:
         warnings.filterwarnings("ignore", "Glyph .* missing")

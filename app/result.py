@@ -31,8 +31,7 @@ UNFINISHED = {"interrupted", "island lost"}
 
 def show(objective: dict[str, int | float]) -> str:
     return ", ".join(
-        f"{name} {value:.10g}" if isinstance(value, float) else f"{name} {value}"
-        for name, value in objective.items()
+        f"{name} {value:.10g}" if isinstance(value, float) else f"{name} {value}" for name, value in objective.items()
     )
 
 

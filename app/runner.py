@@ -51,9 +51,7 @@ class Interrupt(threading.Event):
 
     @contextlib.contextmanager
     def listening(self) -> Iterator[None]:
-        numbers = (
-            (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-        )
+        numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
         previous = {number: signal.signal(number, self._receive) for number in numbers}
         try:
             yield
@@ -97,10 +95,7 @@ def _continued(request: Request, snapshot: checkpoint.Snapshot, session: Session
     stages = [Stage.parse(settings) for settings in saved["stages"]]
     if request.stages:
         asked = [stage.algorithm.resolve(session) for stage in request.stages]
-        names = [
-            " + ".join(algorithm.name for algorithm in chain)
-            for chain in ([s.algorithm for s in stages], asked)
-        ]
+        names = [" + ".join(algorithm.name for algorithm in chain) for chain in ([s.algorithm for s in stages], asked)]
         if names[0] != names[1]:
             raise InputError(f"{refusal} algorithm: {names[0]}, not {names[1]}")
         used = snapshot.search.get("settings", {})
@@ -142,14 +137,9 @@ def _on_islands(stages: list[Stage], islands: Islands, backend: Backend) -> list
 def execute(request: Request, watch: Callable[[Progress], None] | None, interrupt: Interrupt) -> Result:
     snapshot = checkpoint.load(request.resume) if request.resume else None
     output = request.output or request.resume
-    with (
-        contextlib.closing(open_device(request.allotted or request.backend)) as device,
-        interrupt.listening(),
-    ):
+    with contextlib.closing(open_device(request.allotted or request.backend)) as device, interrupt.listening():
         session = Session(request.instance, device, watch=watch, interrupt=interrupt)
-        asked = _config(
-            request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}]
-        )
+        asked = _config(request, [_stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}])
         asked = snapshot.run["asked"] | {"stop": asked["stop"]} if snapshot else asked
         request = _continued(request, snapshot, session) if snapshot else request
         stages = [
@@ -182,8 +172,7 @@ def _result(
     assert ledger.solution is not None
     settled = [report["settings"] for report in ledger.reports]
     stages = [
-        stage | used
-        for stage, used in zip(identity["stages"], settled + [{}] * len(identity["stages"]), strict=False)
+        stage | used for stage, used in zip(identity["stages"], settled + [{}] * len(identity["stages"]), strict=False)
     ]
     return Result(
         problem=request.instance.problem,

@@ -74,9 +74,7 @@ def rows_of(instance: Instance, solution: Solution, options: Mapping[str, Any] |
     return rows
 
 
-def _read_table(
-    instance: Instance, source: Source, options: Mapping[str, Any]
-) -> tuple[list[Row], list[int]]:
+def _read_table(instance: Instance, source: Source, options: Mapping[str, Any]) -> tuple[list[Row], list[int]]:
     fields = instance.row.model_fields
     required = tuple(key for key, field in fields.items() if field.is_required())
     columns = Columns(required, tuple(fields.keys() - required), tuple(fields.keys() & NUMERIC))

@@ -50,15 +50,24 @@ class Checkpoints:
         self.run = dict(run)
         self._path, self._interval = folder / FILE_NAME, interval
         self._next = 0.0
+        self._stage: tuple[dict[str, Any], dict[str, Any]] = {}, {}
+
+    def begin_stage(self, ledger: dict[str, Any], resumed: Snapshot | None) -> None:
+        self.run["ledger"] = ledger
+        self._stage = (resumed.search, resumed.arrays) if resumed else ({}, {})
 
     def due(self) -> bool:
         return time.perf_counter() >= self._next
 
     def write(self, run: dict[str, Any], search: dict[str, Any], arrays: dict[str, Any]) -> None:
-        began = time.perf_counter()
+        began, self._stage = time.perf_counter(), (search, arrays)
         header = json.dumps({"format": FORMAT, "run": self.run | run, "search": search})
         with replacing(self._path, durable=True) as file:
             np.savez(file, header=np.frombuffer(header.encode(), np.uint8), **arrays)
         ended = time.perf_counter()
         pause = max(DEFAULT_INTERVAL, PAUSE_FACTOR * (ended - began))
         self._next = ended + (pause if self._interval is None else self._interval)
+
+    def amend(self, run: dict[str, Any]) -> None:
+        """Writes the stage's last state again, with news of the run."""
+        self.write(run, *self._stage)

@@ -2,32 +2,23 @@
 
 import contextlib
 import logging
-import signal
-import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from popsearch.engine.algorithms.base import Algorithm, PopulationAlgorithm
-from popsearch.engine.backends.choice import Backend, find_gpus, open_device, usable_cores
+from popsearch.engine.backends.choice import Backend, find_gpus, usable_cores
 from popsearch.engine.checkpoint import Snapshot
-from popsearch.engine.search import Search
+from popsearch.engine.island import Dispatch, Island, halt, ignore_interrupts
 from popsearch.engine.session import Assignment, Outcome, Session
-from popsearch.engine.stop import Budget, Stop
 from popsearch.engine.workbench import mix
-from popsearch.kernels.cost import Cost
 from popsearch.kernels.population import Genome
-from popsearch.problems.encoding import Row
 from popsearch.problems.errors import InputError
 from popsearch.problems.files import user_code
-from popsearch.problems.instance import Instance
 from popsearch.problems.records import Count, Record
 
 CONNECT_SECONDS = 30
 POLL_SECONDS = 0.2
-# In each worker's process: set when the user interrupts the run.
-HALT = threading.Event()
 
 
 class Islands(Record):
@@ -36,55 +27,6 @@ class Islands(Record):
     count: Count | None = None
     every: Count = 10  # iterations between exchanges
     scheduler: str | None = None  # the address of a running Dask cluster, in place of a local one
-
-
-@dataclass
-class Dispatch:
-    """What an island reports at an exchange."""
-
-    cost: Cost
-    genome: Genome
-    outcome: Outcome
-    seconds: float
-    snapshot: tuple[dict[str, Any], dict[str, Any]] | None
-
-
-class Island:
-    def __init__(self) -> None:
-        HALT.clear()
-
-    def found(
-        self, instance: Instance, algorithm: PopulationAlgorithm, backend: Backend, stop: Stop,
-        seed: int, start: list[Row] | None, resumed: Snapshot | None, seconds: float,
-    ) -> None:  # fmt: skip
-        session = Session(instance, open_device(backend), interrupt=HALT)
-        session.set_clock(seconds)
-        budget = Budget(stop, 0, session.clock, HALT.is_set)
-        self._search = Search(algorithm, session, Assignment(budget, seed, start, resumed))
-
-    def advance(self, until: int, immigrant: Genome | None, wants_snapshot: bool) -> Dispatch:
-        search = self._search
-        if immigrant is not None:
-            search.welcome(immigrant)
-        stopped = search.advance(until)
-        is_whole = stopped in {None, "iterations"} or search.iterations == until
-        snapshot = search.snapshot() if is_whole and (wants_snapshot or stopped) else None
-        return Dispatch(
-            search.cost,
-            search.run.bench.best(),
-            search.outcome(stopped or ""),
-            search.session.clock(),
-            snapshot,
-        )
-
-
-def _ignore_interrupts() -> None:
-    """Ctrl-C reaches all processes of a terminal, and the islands must live to report."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-
-def _halt() -> None:
-    HALT.set()
 
 
 class IslandLostError(Exception):
@@ -108,21 +50,25 @@ class Archipelago(Algorithm):
             if address is None:
                 stack.enter_context(dask.config.set({"distributed.admin.tick.limit": "1h"}))
                 cluster = distributed.LocalCluster(
-                    n_workers=count, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0",
-                    worker_dashboard_address="127.0.0.1:0", memory_limit=0, silence_logs=logging.CRITICAL,
-                )  # fmt: skip
+                    n_workers=count,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address="127.0.0.1:0",
+                    worker_dashboard_address="127.0.0.1:0",
+                    memory_limit=0,
+                    silence_logs=logging.CRITICAL,
+                )
                 address = stack.enter_context(cluster)
             try:
-                client = stack.enter_context(
-                    distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-                )
+                client = stack.enter_context(distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
                 client.wait_for_workers(self.islands.count or 1, timeout=20 * CONNECT_SECONDS)
             except (OSError, ValueError) as error:
                 raise InputError(
                     f"islands.scheduler: no Dask cluster with enough workers at {address}: {error}"
                 ) from None
+            stack.enter_context(client.as_current())  # actors look their client up
             if self.islands.scheduler is None:
-                client.run(_ignore_interrupts)
+                client.run(ignore_interrupts)
             yield client
 
     def _backends(self, count: int, gpus: int) -> list[Backend]:
@@ -130,9 +76,7 @@ class Archipelago(Algorithm):
             return [self.backend] * count
         if gpus:
             return [Backend(name="cuda", device=island % gpus) for island in range(count)]
-        return [
-            Backend(name="cpu", threads=max(1, (self.backend.threads or usable_cores()) // count))
-        ] * count
+        return [Backend(name="cpu", threads=max(1, (self.backend.threads or usable_cores()) // count))] * count
 
     def run(self, session: Session, assignment: Assignment) -> Outcome:
         gpus = find_gpus()[0] if session.device.name == "cuda" else 0
@@ -158,18 +102,14 @@ class Ring:
             if not self._latest:
                 raise InputError(f"{loss} before any solution was found") from None
             outcome = self._outcome("island lost")
-            outcome.notes.append(
-                f"{loss}, so the run ended early with the best found until then.".capitalize()
-            )
+            outcome.notes.append(f"{loss}, so the run ended early with the best found until then.".capitalize())
             return outcome
         return self._outcome(stopped)
 
     def _found(self, backends: list[Backend]) -> list[Any]:
         assignment, resumed = self._assignment, self._assignment.resumed
         if resumed and len(resumed.search["islands"]) != len(self._workers):
-            raise InputError(
-                f"the checkpoint is of {len(resumed.search['islands'])} islands, not {len(self._workers)}"
-            )
+            raise InputError(f"the checkpoint is of {len(resumed.search['islands'])} islands, not {len(self._workers)}")
         self._client.run(user_code.install, user_code.LOADED, workers=self._workers)
         self._handles = [
             self._client.submit(Island, actor=True, workers=[worker], pure=False) for worker in self._workers
@@ -178,19 +118,21 @@ class Ring:
         stop = assignment.budget.stop.model_copy(update={"stall": None})
         used = self._session.clock() - assignment.budget.began
         shared = self._session.instance, self._plan.algorithm
-        self._gather([
-            actor.found(*shared, backend, stop, mix(assignment.seed, island), assignment.start, self._share(island), used)
-            for island, (actor, backend) in enumerate(zip(actors, backends, strict=True))
-        ])  # fmt: skip
+        self._gather(
+            [
+                actor.found(
+                    *shared, backend, stop, mix(assignment.seed, island), assignment.start, self._share(island), used
+                )
+                for island, (actor, backend) in enumerate(zip(actors, backends, strict=True))
+            ]
+        )
         return actors
 
     def _share(self, island: int) -> Snapshot | None:
         if not (resumed := self._assignment.resumed):
             return None
         arrays = {
-            name.partition("/")[2]: array
-            for name, array in resumed.arrays.items()
-            if name.startswith(f"{island}/")
+            name.partition("/")[2]: array for name, array in resumed.arrays.items() if name.startswith(f"{island}/")
         }
         return Snapshot({}, resumed.search["islands"][island], arrays)
 
@@ -212,20 +154,15 @@ class Ring:
                 min(d.cost for d in self._latest)
             )
             best, improved_at = objective, improved_at if best in (None, objective) else until
-            session.report(
-                self._plan.algorithm.name, outcome.iterations, outcome.evaluations, objective, outcome.bound
-            )
+            session.report(self._plan.algorithm.name, outcome.iterations, outcome.evaluations, objective, outcome.bound)
             self._save(improved_at)
             reasons = [
-                dispatch.outcome.stopped
-                for dispatch in sorted(self._latest, key=lambda dispatch: dispatch.cost)
+                dispatch.outcome.stopped for dispatch in sorted(self._latest, key=lambda dispatch: dispatch.cost)
             ]
             if reason := next(filter(None, reasons), None) or budget.exhausted(until, until - improved_at):
                 return reason
             exchanges = until > 0 and until % every == 0 and len(actors) > 1
-            immigrants = [
-                self._latest[island - 1].genome if exchanges else None for island in range(len(actors))
-            ]
+            immigrants = [self._latest[island - 1].genome if exchanges else None for island in range(len(actors))]
             until += every - until % every
 
     def _save(self, improved_at: int) -> None:
@@ -242,9 +179,7 @@ class Ring:
                 for island, (_, state) in enumerate(snapshots)
                 for name, array in state.items()
             }
-            session.checkpoints.write(
-                {"seconds": session.clock(), "history": session.history}, search, arrays
-            )
+            session.checkpoints.write(session.progress(), search, arrays)
 
     def _gather(self, futures: list[Any]) -> list[Any]:
         """Waits for all islands, passing on an interrupt, and noticing a worker that has gone."""
@@ -258,7 +193,7 @@ class Ring:
             try:
                 results.append(future.result())
             except (OSError, RuntimeError) as error:
-                self._client.run(_halt, on_error="ignore")
+                self._client.run(halt, on_error="ignore")
                 raise IslandLostError(f"island {island + 1} died ({error})") from error
         return results
 
@@ -266,9 +201,7 @@ class Ring:
         alive = self._client.nthreads()
         lost = [island for island, worker in enumerate(self._workers) if worker not in alive]
         if lost or self._session.interrupt.is_set():
-            self._client.run(
-                _halt, workers=[worker for worker in self._workers if worker in alive], on_error="ignore"
-            )
+            self._client.run(halt, workers=[worker for worker in self._workers if worker in alive], on_error="ignore")
         if lost:
             raise IslandLostError(f"island {lost[0] + 1} died")
 
@@ -277,9 +210,11 @@ class Ring:
         outcomes = [dispatch.outcome for dispatch in self._latest]
         bounds = [outcome.bound for outcome in outcomes if outcome.bound is not None]
         return Outcome(
-            best.solution, stopped, best.settings,
+            best.solution,
+            stopped,
+            best.settings,
             bound=(min if self._session.instance.maximises else max)(bounds, default=None),
             proved=any(outcome.proved for outcome in outcomes),
             iterations=max(outcome.iterations for outcome in outcomes),
             evaluations=sum(outcome.evaluations for outcome in outcomes),
-        )  # fmt: skip
+        )

@@ -194,9 +194,7 @@ class OwnMutation(Mutation):
 
     @field_serializer("function")
     def _as_reference(self, function: Any) -> str:
-        return (
-            function if isinstance(function, str) else f"{function.__code__.co_filename}:{function.__name__}"
-        )
+        return function if isinstance(function, str) else f"{function.__code__.co_filename}:{function.__name__}"
 
     def part(self, encoding: Encoding) -> Part:
         function = load_object(self.function) if isinstance(self.function, str) else self.function

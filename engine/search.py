@@ -31,7 +31,7 @@ class Run(ABC):
         self.bench = bench
         self.population = bench.population()
 
-    def begin(self) -> None:
+    def begin(self) -> None:  # noqa: B027
         """Sets up the rest of the state, once `population` is founded and surveyed."""
 
     @abstractmethod
@@ -104,8 +104,7 @@ class Search:
 
     def save(self) -> None:
         if self.session.checkpoints:
-            progress = {"seconds": self.session.clock(), "history": self.session.history}
-            self.session.checkpoints.write(progress, *self.snapshot())
+            self.session.checkpoints.write(self.session.progress(), *self.snapshot())
 
     def _read_standings(self) -> None:
         summary = self.session.device.download(self.run.bench.standings.summary).tolist()
@@ -125,9 +124,7 @@ class Search:
     def _report(self, is_news: bool = False) -> None:
         if is_news or self.session.clock() > self._reported + REPORT_SECONDS:
             self._reported = self.session.clock()
-            self.session.report(
-                self.algorithm.name, self.iterations, self.evaluations, self.objective, self.bound
-            )
+            self.session.report(self.algorithm.name, self.iterations, self.evaluations, self.objective, self.bound)
 
     @property
     def proved(self) -> bool:
@@ -137,9 +134,7 @@ class Search:
     def reason_to_stop(self) -> str | None:
         if self.proved:
             return "optimal"
-        if self.budget.reaches_target(
-            float(next(iter(self.objective.values()))), self.session.instance.maximises
-        ):
+        if self.budget.reaches_target(float(next(iter(self.objective.values()))), self.session.instance.maximises):
             return "target"
         return self.budget.exhausted(self.iterations, self.iterations - self.improved_at)
 
@@ -172,6 +167,4 @@ class Search:
     def outcome(self, stopped: str) -> Outcome:
         solution = self.encoding.solution(self.run.bench.best())
         settings = self.algorithm.settings()
-        return Outcome(
-            solution, stopped, settings, self.bound, self.proved, self.iterations, self.evaluations
-        )
+        return Outcome(solution, stopped, settings, self.bound, self.proved, self.iterations, self.evaluations)

@@ -84,6 +84,10 @@ class Session:
         first, *rest = objective.values()
         return [-first if self.instance.maximises else first, *rest]
 
+    def progress(self) -> dict[str, Any]:
+        """What a checkpoint keeps of the session."""
+        return {"seconds": self.clock(), "history": self.history}
+
     def rank_of(self, solution: list[Row]) -> list[int | float]:
         return self.rank(self.instance.check(solution).objective)
 
@@ -110,9 +114,7 @@ class Session:
         seconds = round(self.clock(), 4)
         iterations, evaluations = iterations + self.iterations_before, evaluations + self.evaluations_before
         if best is None or self.rank(values) < self.rank(best):
-            self.history.append(
-                {"seconds": seconds, "iterations": iterations, "evaluations": evaluations} | values
-            )
+            self.history.append({"seconds": seconds, "iterations": iterations, "evaluations": evaluations} | values)
             best = values
         if self._watch:
             self._watch(Progress(algorithm, seconds, iterations, evaluations, best, bound))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from popsearch.engine.algorithms import Algorithm
@@ -68,9 +68,7 @@ class Ledger:
     def enter(self, session: Session, outcome: Outcome) -> None:
         verdict = session.instance.check(outcome.solution)
         if not verdict.feasible:
-            raise RuntimeError(
-                f"a bug in popsearch: its answer fails its checker: {listed(verdict.violations)}"
-            )
+            raise RuntimeError(f"a bug in popsearch: its answer fails its checker: {listed(verdict.violations)}")
         if self.solution is None or session.rank(verdict.objective) <= session.rank(self.objective):
             self.solution, self.objective = outcome.solution, verdict.objective
         bounds = [bound for bound in (self.bound, outcome.bound) if bound is not None]
@@ -110,12 +108,7 @@ def _limits(stop: Stop, stages: list[Stage], ledger: Ledger) -> Stop:
 
 
 def run_stages(
-    session: Session,
-    stages: list[Stage],
-    stop: Stop,
-    seed: int,
-    initial: list[Row] | None,
-    resumed: Snapshot | None,
+    session: Session, stages: list[Stage], stop: Stop, seed: int, initial: list[Row] | None, resumed: Snapshot | None
 ) -> Ledger:
     ledger = Ledger(**resumed.run["ledger"]) if resumed else Ledger()
     if resumed:
@@ -127,16 +120,20 @@ def run_stages(
         session.iterations_before = ledger.total("iterations")
         session.evaluations_before = ledger.total("evaluations")
         if session.checkpoints:
-            session.checkpoints.run["ledger"] = asdict(ledger)
+            session.checkpoints.begin_stage(
+                vars(ledger) | {"reports": list(ledger.reports), "notes": list(ledger.notes)}, resumed
+            )
             if ledger.reports and not resumed:
-                session.checkpoints.write({"seconds": session.clock(), "history": session.history}, {}, {})
-        budget = Budget(
-            _limits(stop, stages, ledger), ledger.stage_began, session.clock, session.interrupt.is_set
-        )
+                session.checkpoints.amend(session.progress())
+        budget = Budget(_limits(stop, stages, ledger), ledger.stage_began, session.clock, session.interrupt.is_set)
         state = resumed if resumed and resumed.search else None
         assignment = Assignment(budget, mix(seed, len(ledger.reports)), ledger.solution, state)
         ledger.enter(session, stage.algorithm.run(session, assignment))
         resumed = None
         if ledger.reports[-1]["stopped"] in FINAL_REASONS:
             break
+    if session.checkpoints:
+        # The best may have come from half an iteration or from HiGHS, and so be in no saved state.
+        session.checkpoints.run["ledger"] |= {"solution": ledger.solution, "objective": ledger.objective}
+        session.checkpoints.amend(session.progress())
     return ledger

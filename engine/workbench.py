@@ -12,7 +12,7 @@ from popsearch.kernels.cost import HUGE, LEVELS
 from popsearch.kernels.pace import Slice
 from popsearch.kernels.population import Genome, Population, evaluate
 from popsearch.kernels.space import randomise
-from popsearch.kernels.survey import FLOOR, SUMMARY_SIZE, Standings, spread_best, survey
+from popsearch.kernels.survey import FLOOR, STRIPE, SUMMARY_SIZE, Shortlist, Standings, scout, spread_best, survey
 from popsearch.problems.encoding import Encoding, Part, blank_frontier, blank_genome, ints, longs
 
 SLICE_SECONDS = 0.05
@@ -35,11 +35,7 @@ class SlicedKernel:
     def __init__(self, device: Device, body: Function, count: int, scratch: Any, team: bool) -> None:
         self._device = device
         self._kernel = device.kernel(body, count, scratch, team=team, lasting=True)
-        self._carried = (
-            device.zeros(count, np.uint64),
-            device.zeros(count, np.int8),
-            device.zeros(1, np.int64),
-        )
+        self._carried = (device.zeros(count, np.uint64), device.zeros(count, np.int8), device.zeros(1, np.int64))
         self._steps = 16
 
     def __call__(self, key: int, total: int, *arguments: Any) -> Iterator[None]:
@@ -65,11 +61,16 @@ class Workbench:
         self.evaluator = device.upload_all(encoding.evaluator.kernel)
         summary = np.array([HUGE] * LEVELS + [0] * (SUMMARY_SIZE - LEVELS), np.int64)
         summary[FLOOR] = -HUGE
-        self.standings = device.upload_all(
-            Standings(blank_genome(encoding.size), summary, ints(leaders), longs(2))
-        )
+        self.standings = device.upload_all(Standings(blank_genome(encoding.size), summary, ints(leaders), longs(2)))
         self._evaluate = device.kernel(evaluate, size, encoding.evaluator.scratch)
         self._randomise = device.kernel(randomise, size, blank_frontier(encoding.size))
+        stripes = -(-size // STRIPE)
+        self._shortlist = Shortlist(
+            device.zeros(stripes * min(leaders, STRIPE), np.int32),
+            device.zeros(stripes, np.int64),
+            device.zeros(stripes, np.int64),
+        )
+        self._scout = device.kernel(scout, stripes, team=True)
         self._survey = device.kernel(survey, 1, team=True)
         self._spread_best = device.kernel(spread_best, size)
 
@@ -92,7 +93,8 @@ class Workbench:
         self._evaluate(0, self.evaluator, population)
 
     def survey(self, population: Population) -> None:
-        self._survey(0, population, self.standings)
+        self._scout(0, population, self._shortlist)
+        self._survey(0, population, self._shortlist, self.standings)
 
     def spread_best(self, population: Population) -> None:
         self._spread_best(0, self.standings, population)
@@ -101,12 +103,8 @@ class Workbench:
         """Puts genomes from the host in place of some individuals."""
         if genomes:
             rows = slice(first, first + len(genomes))
-            self.device.assign(
-                population.order[rows], np.array([genome.order for genome in genomes], np.int32)
-            )
-            self.device.assign(
-                population.choice[rows], np.array([genome.choice for genome in genomes], np.int32)
-            )
+            self.device.assign(population.order[rows], np.array([genome.order for genome in genomes], np.int32))
+            self.device.assign(population.choice[rows], np.array([genome.choice for genome in genomes], np.int32))
 
     def admit(self, population: Population, genomes: Sequence[Genome], first: int = 0) -> None:
         self.place(population, genomes, first)

@@ -28,9 +28,7 @@ class FlowShop(NamedTuple):
 
 
 def read(path: Path | None) -> popsearch.Custom:
-    times = (
-        np.loadtxt(path, np.int64, ndmin=2) if path else np.random.default_rng(1).integers(1, 100, (20, 5))
-    )
+    times = np.loadtxt(path, np.int64, ndmin=2) if path else np.random.default_rng(1).integers(1, 100, (20, 5))
     jobs, machines = times.shape
     scratch = np.zeros(machines, np.int64)
     return popsearch.Custom(model=FlowShop(times), items=jobs, scratch=scratch, objectives=("makespan",))

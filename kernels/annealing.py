@@ -33,9 +33,7 @@ class Metropolis(NamedTuple):
     def begin(self, walker: int, memory: Work) -> None:
         pass
 
-    def decide(
-        self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int
-    ) -> tuple[Cost, bool]:
+    def decide(self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int) -> tuple[Cost, bool]:
         tolerance, scale = self.thermostat.tolerance(walker, rng), self.thermostat.scale
         if self.steps_before >= 0:
             tolerance /= ((1 << LOG_BITS) + natural_log(self.steps_before + step + 1)) / (1 << LOG_BITS)

@@ -43,14 +43,7 @@ class Builder(Protocol):
 
 
 def build(
-    ant: int,
-    rng: Random,
-    work: Work,
-    part: Slice,
-    builder: Builder,
-    colony: Colony,
-    ants: Population,
-    floors: Ints,
+    ant: int, rng: Random, work: Work, part: Slice, builder: Builder, colony: Colony, ants: Population, floors: Ints
 ) -> None:
     if not part.resume(ant, rng):
         return
@@ -104,9 +97,7 @@ def renewed(level: int, marked: bool, evaporation: int, least: int) -> int:
     return max(least, level + evaporation if marked else level)
 
 
-def deposit(
-    item: int, rng: Random, work: Work, colony: Colony, marks: Marks, evaporation: int, least: int
-) -> None:
+def deposit(item: int, rng: Random, work: Work, colony: Colony, marks: Marks, evaporation: int, least: int) -> None:
     for column in range(colony.trail.shape[1]):
         marked = column == marks.column[item]
         colony.trail[item, column] = renewed(colony.trail[item, column], marked, evaporation, least)

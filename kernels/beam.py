@@ -33,10 +33,7 @@ def select_distinct(key: Grid, signature: Grid, nodes: int, width: int, sieve: S
     for node in range(nodes):
         for place in range(places):
             if key[node, place] > -HUGE:
-                sieve.picks[count], sieve.keys[node * places + place] = (
-                    node * places + place,
-                    -key[node, place],
-                )
+                sieve.picks[count], sieve.keys[node * places + place] = (node * places + place, -key[node, place])
                 count += 1
     sort_by(sieve.keys, sieve.picks, sieve.spare, count)
     buckets, kept = 2 * min(count, width) + 1, 0

@@ -44,9 +44,7 @@ class PrecedencePreserving(NamedTuple):
 
     cuts: int
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, missing: Ints, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, missing: Ints, rng: Random) -> None:
         size = len(child.order)
         fill(missing, 1)
         start = mother_read = father_read = 0
@@ -74,9 +72,7 @@ def keep_segment(mother: Genome, father: Genome, child: Genome, start: int, stop
         work.place[item], work.option[item] = k, mother.choice[k]
 
 
-def map_partially(
-    mother: Genome, father: Genome, child: Genome, start: int, stop: int, work: Mending
-) -> None:
+def map_partially(mother: Genome, father: Genome, child: Genome, start: int, stop: int, work: Mending) -> None:
     keep_segment(mother, father, child, start, stop, work)
     for k in range(len(child.order)):
         if k < start or k >= stop:
@@ -91,9 +87,7 @@ class Ordered(NamedTuple):
 
     size: int
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random) -> None:
         start, stop = two_cuts(self.size, rng)
         keep_segment(mother, father, child, start, stop, work)
         write = stop
@@ -110,9 +104,7 @@ class PartiallyMapped(NamedTuple):
 
     size: int
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random) -> None:
         start, stop = two_cuts(self.size, rng)
         map_partially(mother, father, child, start, stop, work)
         mend(space, child, work)

@@ -22,9 +22,7 @@ class LocalSearch(Protocol):
         """Writes the best solution so far, without disturbing the search."""
 
 
-def improve(
-    individual: int, rng: Random, work: Work, part: Slice, search: LocalSearch, population: Population
-) -> None:
+def improve(individual: int, rng: Random, work: Work, part: Slice, search: LocalSearch, population: Population) -> None:
     if not part.resume(individual, rng):
         return
     genome = population.genome(individual)

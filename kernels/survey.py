@@ -1,4 +1,4 @@
-"""One team looks over a population: its leaders, its spread, and whether it holds a new best."""
+"""Teams look over a population, stripe by stripe and then as a whole: its leaders, its spread, and any new best."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,8 @@ from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sy
 EVALUATIONS = 4
 FLOOR = 5
 SUMMARY_SIZE = 6
+STRIPE = 1024
+NOBODY = 2**31 - 1
 
 
 class Standings(NamedTuple):
@@ -21,16 +23,39 @@ class Standings(NamedTuple):
     span: Ints  # the least and the greatest first cost in it
 
 
-def next_best(population: Population, after: Cost, after_index: int) -> tuple[Cost, int]:
-    least, index = WORST, HUGE
-    for individual in range(lane(), len(population.order), width()):
-        cost = population.cost_of(individual)
-        if better(cost, least):
-            excess = difference(cost, after)[1]
-            if excess > 0 or (excess == 0 and individual > after_index):
-                least, index = cost, individual
-    winner = team_least(least)
-    return winner, team_min(HUGE if better(winner, least) else index)
+class Shortlist(NamedTuple):
+    """What the scouts find, each in its own stripe of the population."""
+
+    leaders: Ints  # those of each stripe in turn, with NOBODY where a stripe has too few
+    evaluations: Ints
+    greatest: Ints
+
+
+def next_best(population: Population, listed: Ints, is_final: bool, first: int, stop: int, after: int) -> int:
+    """The best that ranks behind `after`: of a stripe, or in the final, of those listed."""
+    least, index = WORST, NOBODY
+    bar = (-HUGE, -HUGE, -HUGE, -HUGE) if after == NOBODY else population.cost_of(after)
+    for k in range(first + lane(), stop, width()):
+        individual = listed[k] if is_final else k
+        if individual != NOBODY and better(population.cost_of(individual), least):
+            excess = difference(population.cost_of(individual), bar)[1]
+            if excess > 0 or (excess == 0 and individual > after):
+                least, index = population.cost_of(individual), individual
+    return team_min(NOBODY if better(team_least(least), least) else index)
+
+
+def scout(stripe: int, rng: Random, work: Work, population: Population, shortlist: Shortlist) -> None:
+    first, ranks = stripe * STRIPE, len(shortlist.leaders) // len(shortlist.greatest)
+    stop, leader = min(first + STRIPE, len(population.order)), NOBODY
+    for rank in range(ranks):
+        leader = next_best(population, shortlist.leaders, False, first, stop, leader) if rank < stop - first else NOBODY
+        shortlist.leaders[stripe * ranks + rank] = leader
+    spent, greatest = 0, -HUGE
+    for individual in range(first + lane(), stop, width()):
+        spent += population.evaluations[individual]
+        population.evaluations[individual] = 0
+        greatest = max(greatest, population.cost[individual, 0])
+    shortlist.evaluations[stripe], shortlist.greatest[stripe] = team_sum(spent), -team_min(-greatest)
 
 
 def adopt(standings: Standings, genome: Genome, cost: Cost) -> None:
@@ -42,32 +67,27 @@ def adopt(standings: Standings, genome: Genome, cost: Cost) -> None:
         write_cost(standings.summary, cost)
 
 
-def survey(_: int, rng: Random, work: Work, population: Population, standings: Standings) -> None:
-    cost, index = (-HUGE, -HUGE, -HUGE, -HUGE), -1
+def survey(_: int, rng: Random, work: Work, population: Population, shortlist: Shortlist, standings: Standings) -> None:
+    leader = NOBODY
     for rank in range(len(standings.leaders)):
-        cost, index = next_best(population, cost, index)
-        standings.leaders[rank] = index
+        leader = standings.leaders[rank] = next_best(
+            population, shortlist.leaders, True, 0, len(shortlist.leaders), leader
+        )
         if rank == 0:
-            standings.span[0] = cost[0]
-            adopt(standings, population.genome(index), cost)
-    spent, greatest = 0, -HUGE
-    for individual in range(lane(), len(population.order), width()):
-        spent += population.evaluations[individual]
-        population.evaluations[individual] = 0
-        greatest = max(greatest, population.cost[individual, 0])
-    spent, greatest = team_sum(spent), -team_min(-greatest)
+            standings.span[0] = population.cost[leader, 0]
+            adopt(standings, population.genome(leader), population.cost_of(leader))
     if lane() == 0:
-        standings.summary[EVALUATIONS] += spent
-        standings.span[1] = greatest
+        standings.span[1] = -HUGE
+        for stripe in range(len(shortlist.greatest)):
+            standings.summary[EVALUATIONS] += shortlist.evaluations[stripe]
+            standings.span[1] = max(standings.span[1], shortlist.greatest[stripe])
 
 
 def spread_best(individual: int, rng: Random, work: Work, standings: Standings, out: Population) -> None:
     out.put(individual, standings.best, read_cost(standings.summary))
 
 
-def keep_best(
-    individual: int, rng: Random, work: Work, first: Population, second: Population, picks: Ints
-) -> None:
+def keep_best(individual: int, rng: Random, work: Work, first: Population, second: Population, picks: Ints) -> None:
     """Ranks an individual, numbered through two populations, and gives it its place if it is among the best."""
     size, rank = len(first.order), 0
     cost = (first if individual < size else second).cost_of(individual % size)

@@ -25,9 +25,7 @@ class TabuRule(NamedTuple):
         fill(memory.until, 0)
         write_cost(memory.best, WORST)
 
-    def decide(
-        self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int
-    ) -> tuple[Cost, bool]:
+    def decide(self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int) -> tuple[Cost, bool]:
         memory: TabuList = work.memory
         if better(cost, read_cost(memory.best)):
             write_cost(memory.best, cost)
@@ -72,9 +70,7 @@ class Hopping(NamedTuple):
         memory.home.take(self.homes.genome(walker))
         write_cost(memory.home_cost, self.homes.cost_of(walker))
 
-    def decide(
-        self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int
-    ) -> tuple[Cost, bool]:
+    def decide(self, walker: int, moves: Moves, work: Walk, cost: Cost, rng: Random, step: int) -> tuple[Cost, bool]:
         memory: Burrow = work.memory
         failures = memory.failures[0]
         if failures >= self.patience:

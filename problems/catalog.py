@@ -35,9 +35,7 @@ def _entries() -> Iterator[Entry]:
 
 def read(path: str | os.PathLike[str], problem: str | None = None, **options: Any) -> Instance:
     path, options = Path(path), {key: value for key, value in options.items() if value is not None}
-    source = Source(
-        path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding")
-    )
+    source = Source(path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding"))
     chosen = entry(problem) if problem else None
     if source.suffix in {".xls", ".ods"}:
         raise source.error(None, "save this workbook as .xlsx or CSV")
@@ -50,9 +48,7 @@ def read(path: str | os.PathLike[str], problem: str | None = None, **options: An
     else:
         chosen = chosen or next((other for other in _entries() if other.recognises(source)), entry("jobshop"))
         if chosen.read_text is None:
-            raise source.error(
-                None, f"{chosen.instance.problem} is read from .json, .yaml, .csv or .xlsx files"
-            )
+            raise source.error(None, f"{chosen.instance.problem} is read from .json, .yaml, .csv or .xlsx files")
         draft, usable = chosen.read_text(source, options), ["encoding", "index"]
     for key in options.keys() - {*usable, *chosen.options}:
         if key in READER_OPTIONS or any(key in other.options for other in _entries()):
@@ -79,9 +75,7 @@ def _read_document(source: Source, chosen: Entry | None, options: Options) -> tu
     if str(version) != str(FORMAT):
         raise source.error(locate(("format",)), f"format {version} is unknown to this release of popsearch")
     if named is not None and named not in PROBLEMS:
-        raise source.error(
-            locate(("problem",)), f"unknown problem '{named}'; {suggestion(str(named), PROBLEMS)}"
-        )
+        raise source.error(locate(("problem",)), f"unknown problem '{named}'; {suggestion(str(named), PROBLEMS)}")
     if named and chosen and not {named, chosen.instance.problem} <= {chosen.instance.problem, "balancing"}:
         raise source.error(locate(("problem",)), f"this is a {named} instance, not {chosen.instance.problem}")
     items = [item for value in values.values() if isinstance(value, list) for item in value]
@@ -107,12 +101,8 @@ def _table_problem(source: Source, chosen: Entry | None) -> Entry | None:
         if other.columns.heads(cells)
     ]
     if not fitting and is_table:
-        raise source.error(
-            None, "no problem's header was found; give problem= to see which columns are missing"
-        )
-    return next(
-        (other for other, keys in fitting if other.telltales & keys), fitting[-1][0] if fitting else None
-    )
+        raise source.error(None, "no problem's header was found; give problem= to see which columns are missing")
+    return next((other for other, keys in fitting if other.telltales & keys), fitting[-1][0] if fitting else None)
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:

@@ -30,12 +30,8 @@ def boxes(axes: "Axes", left: Any, right: Any, bottom: Any, top: Any, **style: A
     """Rectangles as one collection, which stays quick at any number. Many go without outlines."""
     from matplotlib.collections import PolyCollection
 
-    left, right, bottom, top = np.broadcast_arrays(
-        *(np.asarray(side, float) for side in (left, right, bottom, top))
-    )
-    corners: Any = np.stack(
-        [np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1
-    )
+    left, right, bottom, top = np.broadcast_arrays(*(np.asarray(side, float) for side in (left, right, bottom, top)))
+    corners: Any = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
     outline: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5 if len(corners) <= 1000 else 0}
     axes.add_collection(PolyCollection(corners, **(outline | style)))
 
@@ -51,10 +47,5 @@ def legend(axes: "Axes", entries: dict[str, dict[str, Any]], title: str | None =
     from matplotlib.patches import Patch
 
     if 0 < len(entries) <= 24:
-        patches, names = (
-            [Patch(**style) for style in entries.values()],
-            [" " + literal(name, 14) for name in entries],
-        )
-        axes.legend(
-            patches, names, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8
-        )
+        patches, names = ([Patch(**style) for style in entries.values()], [" " + literal(name, 14) for name in entries])
+        axes.legend(patches, names, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

@@ -49,9 +49,7 @@ class Custom(Instance):
     def numbers(self) -> dict[str, int]:
         if isinstance(self.items, int):
             limits.check_count(self.items, "items")
-        return number_names(
-            map(str, range(self.items)) if isinstance(self.items, int) else self.items, "item"
-        )
+        return number_names(map(str, range(self.items)) if isinstance(self.items, int) else self.items, "item")
 
     @cached_property
     def option_counts(self) -> Sequence[int]:
@@ -66,13 +64,9 @@ class Custom(Instance):
     @model_validator(mode="after")
     def _runs(self) -> Self:
         if not (hasattr(self.model, "_fields") and callable(getattr(self.model, "evaluate", None))):
-            raise InputError(
-                "model must be a NamedTuple with a method evaluate(self, order, choice, scratch)"
-            )
+            raise InputError("model must be a NamedTuple with a method evaluate(self, order, choice, scratch)")
         if not self.numbers or len(self.option_counts) != len(self.numbers):
-            raise InputError(
-                f"there are {len(self.numbers)} items, and options for {len(self.option_counts)}"
-            )
+            raise InputError(f"there are {len(self.numbers)} items, and options for {len(self.option_counts)}")
         _check_leaves(self.model, "model", numbers.Real)
         _check_leaves(self.scratch, "scratch", ())
         self.precedence.refuse_cycles(list(self.numbers), ())
@@ -86,9 +80,7 @@ class Custom(Instance):
         with blaming(code.co_filename):
             result = self.model.evaluate(order, choice, self.scratch)
         values = result if isinstance(result, tuple) else (result,)
-        if len(values) != len(self.objectives) or not all(
-            isinstance(value, numbers.Integral) for value in values
-        ):
+        if len(values) != len(self.objectives) or not all(isinstance(value, numbers.Integral) for value in values):
             raise InputError(
                 f"{code.co_filename}, line {code.co_firstlineno}: evaluate must return a whole number for each of "
                 f"{list(self.objectives)}, not {result}; scale decimals to whole numbers"
@@ -115,9 +107,7 @@ class Custom(Instance):
         ]
         if faults:
             return {}, faults
-        values = np.atleast_1d(
-            self.interpret([(self.numbers[row.item], row.option) for row in rows])
-        ).tolist()
+        values = np.atleast_1d(self.interpret([(self.numbers[row.item], row.option) for row in rows])).tolist()
         return dict(zip(self.objectives, values, strict=True)), []
 
     def fingerprint(self) -> str:
@@ -136,12 +126,9 @@ def _leaves(tree: Any) -> list[Any]:
 def _check_leaves(tree: Any, what: str, scalars: Any) -> None:
     for leaf in _leaves(tree):
         if not (
-            isinstance(leaf, scalars)
-            or (isinstance(leaf, np.ndarray) and leaf.ndim and leaf.dtype.kind in "biuf")
+            isinstance(leaf, scalars) or (isinstance(leaf, np.ndarray) and leaf.ndim and leaf.dtype.kind in "biuf")
         ):
-            raise InputError(
-                f"{what} holds a {type(leaf).__name__}, where kernels need NumPy arrays of numbers"
-            )
+            raise InputError(f"{what} holds a {type(leaf).__name__}, where kernels need NumPy arrays of numbers")
 
 
 class CustomEncoding(Encoding):

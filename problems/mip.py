@@ -39,9 +39,7 @@ class LoadedModel:
     def _load(self, values: Sequence[float]) -> None:
         for column, value in zip(self._columns, values, strict=True):
             if column is not None:
-                column.set_value(
-                    float(value) if column.is_continuous() else round(value), skip_validation=True
-                )
+                column.set_value(float(value) if column.is_continuous() else round(value), skip_validation=True)
 
     def watch(self, on_solution: Callable[[], None], on_progress: Callable[[float, int], None]) -> None:
         def improved(event: Any) -> None:

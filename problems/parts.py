@@ -16,9 +16,7 @@ def mutation_moves(encoding: Encoding, mutation: Part) -> Part:
     size, evaluator = encoding.size, encoding.evaluator
     scratch = Trial(blank_genome(size), blank_genome(size), evaluator.scratch, mutation.scratch)
     return Part(
-        MutationMoves(encoding.space, evaluator.kernel, mutation.kernel),
-        scratch,
-        evaluator.effort + size + 100,
+        MutationMoves(encoding.space, evaluator.kernel, mutation.kernel), scratch, evaluator.effort + size + 100
     )
 
 

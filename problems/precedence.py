@@ -13,9 +13,7 @@ from popsearch.problems.errors import InputError, Place
 class Precedence:
     """`required[i]` all come before item i, and so does at least one of `alternatives[i]`, if it has any."""
 
-    def __init__(
-        self, required: Sequence[Sequence[int]], alternatives: Sequence[Sequence[int]] | None = None
-    ) -> None:
+    def __init__(self, required: Sequence[Sequence[int]], alternatives: Sequence[Sequence[int]] | None = None) -> None:
         self.size = len(required)
         self.required = [list(dict.fromkeys(items)) for items in required]
         self.alternatives = [list(dict.fromkeys(items)) for items in alternatives or [()] * self.size]
@@ -24,9 +22,7 @@ class Precedence:
 
     def waiting(self) -> list[int]:
         """Twice each item's AND predecessors, plus one if it needs an OR predecessor."""
-        return [
-            2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)
-        ]
+        return [2 * len(every) + bool(one) for every, one in zip(self.required, self.alternatives, strict=True)]
 
     def release(self, item: int, waiting: list[int]) -> Iterator[int]:
         """Counts an item as done, and yields those that waited for it alone."""
@@ -111,9 +107,7 @@ def _closure(order: Sequence[int], links: Sequence[Sequence[int]]) -> list[int]:
 
 def _links(required: Sequence[Sequence[int]], alternatives: Sequence[Sequence[int]]) -> Links:
     runs = [run for pair in zip(required, alternatives, strict=True) for run in pair]
-    return Links(
-        offsets([len(run) for run in runs]), np.array([item for run in runs for item in run], np.int32)
-    )
+    return Links(offsets([len(run) for run in runs]), np.array([item for run in runs for item in run], np.int32))
 
 
 def offsets(lengths: Any) -> Any:
@@ -132,6 +126,5 @@ def random_predecessors(size: int, density: float, rng: np.random.Generator, win
     """About `density` for each item, from among the `window` items before it."""
     counts = enumerate(rng.poisson(density, size).tolist())
     return [
-        sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else []
-        for item, count in counts
+        sorted({*rng.integers(max(0, item - window), item, count).tolist()}) if item else [] for item, count in counts
     ]

@@ -36,7 +36,7 @@ else:
 
 class _Explaining(ModelMetaclass):
     # Here and not in __init__, which pydantic would call for nested values too, and lose their places.
-    def __call__(cls, /, *arguments: Any, **values: Any) -> Any:
+    def __call__(cls, /, *arguments: Any, **values: Any) -> Any:  # noqa: N805
         try:
             return super().__call__(*arguments, **values)
         except ValidationError as error:
@@ -56,10 +56,7 @@ def explain(error: ValidationError, record: Any, values: Mapping[str, Any]) -> I
         shown, cause = place, str(inner)
         place += inner.at
     elif fault["type"] == "extra_forbidden":
-        shown, cause = (
-            place[:-1],
-            f"unknown key '{place[-1]}'; " + suggestion(str(place[-1]), _keys(record, place)),
-        )
+        shown, cause = (place[:-1], f"unknown key '{place[-1]}'; " + suggestion(str(place[-1]), _keys(record, place)))
     elif fault["type"] == "missing":
         shown, cause = place[:-1], f"'{place[-1]}' is missing"
     else:

@@ -26,9 +26,7 @@ def job_variants(job):
     if job.arcs is None and not job.forks:
         return [(plan, set(pairwise(plan))) for plan in job.plans or [names]]
     variants = []
-    targets = {target for _, target in job.arcs or ()} | {
-        target for fork in job.forks for target in fork.one_of
-    }
+    targets = {target for _, target in job.arcs or ()} | {target for fork in job.forks for target in fork.one_of}
     for picks in product(*(fork.one_of for fork in job.forks)):
         arcs = {*(job.arcs or ()), *((fork.after, pick) for fork, pick in zip(job.forks, picks, strict=True))}
         reached = {*names, *job.junctions} - targets
@@ -63,11 +61,7 @@ def jobshop(shop):
 
     for variants in product(*map(job_variants, shop.jobs)):
         left = {
-            (job.id, operation.id): (
-                job,
-                operation.times,
-                [(job.id, a) for a, b in arcs if b == operation.id],
-            )
+            (job.id, operation.id): (job, operation.times, [(job.id, a) for a, b in arcs if b == operation.id])
             for job, (done, arcs) in zip(shop.jobs, variants, strict=True)
             for operation in job.operations
             if operation.id in done
@@ -78,9 +72,7 @@ def jobshop(shop):
 
 def balancing(line):
     loads = [
-        list(map(sum, cutting))
-        for order in orders(line.tasks)
-        for cutting in cuttings([task.time for task in order])
+        list(map(sum, cutting)) for order in orders(line.tasks) for cutting in cuttings([task.time for task in order])
     ]
     if line.stations:
         return [min(max(each) for each in loads if len(each) <= line.stations)]
@@ -91,20 +83,14 @@ def rebalancing(line):
     first = next(task.station for task in line.tasks if task.id == line.disturbance.task)
     free = range(first, line.stations + 1)
     values = []
-    for stations in product(
-        *([task.station] if task.done or task.station < first else free for task in line.tasks)
-    ):
+    for stations in product(*([task.station] if task.done or task.station < first else free for task in line.tasks)):
         at = {task.id: station for task, station in zip(line.tasks, stations, strict=True)}
         if all(at[other] <= at[task.id] for task in line.tasks for other in task.after):
             delay = {at[line.disturbance.task]: line.disturbance.delay}
-            cycle = max(
-                delay.get(k, 0) + sum(task.time for task in line.tasks if at[task.id] == k) for k in free
-            )
+            cycle = max(delay.get(k, 0) + sum(task.time for task in line.tasks if at[task.id] == k) for k in free)
             moved = sum(at[task.id] != task.station for task in line.tasks)
             values.append(
-                [cycle, moved]
-                if line.goal == "cycle_time"
-                else [max(0, cycle - line.takt_time), moved, cycle]
+                [cycle, moved] if line.goal == "cycle_time" else [max(0, cycle - line.takt_time), moved, cycle]
             )
     return min(values)
 
@@ -113,17 +99,12 @@ def disassembly(line):
     values = []
     for order in orders(line.tasks):
         times = [
-            task.time + sum(task.slowed_by.get(other.id, 0) for other in order[k + 1 :])
-            for k, task in enumerate(order)
+            task.time + sum(task.slowed_by.get(other.id, 0) for other in order[k + 1 :]) for k, task in enumerate(order)
         ]
-        rest = [
-            sum(k * getattr(task, key) for k, task in enumerate(order, 1)) for key in ("hazardous", "demand")
-        ]
+        rest = [sum(k * getattr(task, key) for k, task in enumerate(order, 1)) for key in ("hazardous", "demand")]
         for cutting in cuttings(times):
             if max(map(sum, cutting)) <= line.cycle_time:
-                values.append(
-                    [len(cutting), sum((line.cycle_time - sum(load)) ** 2 for load in cutting), *rest]
-                )
+                values.append([len(cutting), sum((line.cycle_time - sum(load)) ** 2 for load in cutting), *rest])
     return min(values)
 
 
@@ -134,8 +115,7 @@ def assembly(product_):
         return [min(sum(product_.costs[index(a)][index(b)] for a, b in path) for path in paths)]
     weights = product_.weights or dict.fromkeys(("combination", "direction", "tool"), 1)
     alike = (
-        sum(w for a, b in path for key, w in weights.items() if getattr(a, key) == getattr(b, key))
-        for path in paths
+        sum(w for a, b in path for key, w in weights.items() if getattr(a, key) == getattr(b, key)) for path in paths
     )
     return [Fraction(max(alike)) / Fraction(sum(weights.values()))]
 
@@ -146,17 +126,9 @@ def printing(shop):
         for queue in (queue for order in permutations(parts) if order for queue in cuttings(order)):
             clock, cost, setups = 0, 0, machine.first_setup
             for batch in queue:
-                material, quality, top = (
-                    batch[0].material,
-                    batch[0].quality,
-                    max(part.height for part in batch),
-                )
+                material, quality, top = (batch[0].material, batch[0].quality, max(part.height for part in batch))
                 mixed = any((part.material, part.quality) != (material, quality) for part in batch)
-                if (
-                    mixed
-                    or top > machine.height
-                    or sum(part.area for part in batch) > shop.fill * machine.area
-                ):
+                if mixed or top > machine.height or sum(part.area for part in batch) > shop.fill * machine.area:
                     break
                 clock += setups[material] + machine.time_per_height[material] * top
                 clock += machine.time_per_volume[material][quality] * sum(part.volume for part in batch)
@@ -171,9 +143,7 @@ def printing(shop):
     return [
         min(
             sum(
-                on_one(
-                    machine, [part for part, pick in zip(shop.parts, picks, strict=True) if pick is machine]
-                )
+                on_one(machine, [part for part, pick in zip(shop.parts, picks, strict=True) if pick is machine])
                 for machine in shop.machines
             )
             for picks in product(shop.machines, repeat=len(shop.parts))

@@ -25,12 +25,7 @@ EXPERIMENTS = {
     "printing": ["rohaninejad_bh", "rohaninejad_atc"],
 }
 OPERATORS = [
-    {
-        "algorithm": "ga",
-        "selection": {"name": "roulette", "elite": 3},
-        "crossover": "ox",
-        "mutation": "insert",
-    },
+    {"algorithm": "ga", "selection": {"name": "roulette", "elite": 3}, "crossover": "ox", "mutation": "insert"},
     {"algorithm": "ga", "selection": "rank", "crossover": "pmx", "mutation": "swap"},
     {"algorithm": "ga", "mutation": "choice"},
     {"algorithm": "sa", "interaction": "exchange"},
@@ -40,9 +35,7 @@ OPERATORS = [
 
 def mixed_shop():
     """Every kind of job: chains, listed plans, overlapping operations, an AND/OR network, zero times."""
-    jobs = [
-        job.model_dump() for job in popsearch.generate("jobshop", 24, 1, jobs=5, machines=3, plans=2).jobs
-    ]
+    jobs = [job.model_dump() for job in popsearch.generate("jobshop", 24, 1, jobs=5, machines=3, plans=2).jobs]
     jobs[0] |= {"plans": [], "release": 30}
     jobs[1] |= {"plans": [], "arcs": [(1, 3), (2, 3), (3, 4), (3, 5)], "overlap": True}
     jobs[2] |= {"plans": [], "arcs": [(2, "join"), (3, "join"), ("join", 4)], "junctions": ["join"]}
@@ -64,20 +57,17 @@ def instance_of(problem):
 
 def brief(algorithm=None, **settings):
     """Few steps, and a population that is no multiple of 32."""
-    population = 35 if algorithm == "ga" else 5
+    population = 35 if algorithm == "ga" else 7
     has_steps = algorithm and "steps" in Algorithm.kinds[algorithm].model_fields
     return (
-        {"algorithm": algorithm, "population": population, "seed": 7}
-        | ({"steps": 25} if has_steps else {})
-        | settings
+        {"algorithm": algorithm, "population": population, "seed": 7} | ({"steps": 25} if has_steps else {}) | settings
     )
 
 
 def settings_for(problem):
     yield from (brief(algorithm) for algorithm in ALGORITHMS)
     yield from (
-        brief(experiment=name) | ({"steps": 25} if name == "kalayci" else {})
-        for name in EXPERIMENTS.get(problem, [])
+        brief(experiment=name) | ({"steps": 25} if name == "kalayci" else {}) for name in EXPERIMENTS.get(problem, [])
     )
     if problem == "jobshop":
         yield from (brief(**settings) for settings in OPERATORS)

@@ -12,9 +12,7 @@ def jobshop(seed):
         return [
             {
                 "id": name,
-                "times": {
-                    m: rng.choice([0, 1.5, *range(1, 10)]) for m in rng.sample("ABC", rng.randint(1, 2))
-                },
+                "times": {m: rng.choice([0, 1.5, *range(1, 10)]) for m in rng.sample("ABC", rng.randint(1, 2))},
             }
             for name in "abcd"[:count]
         ]
@@ -24,9 +22,13 @@ def jobshop(seed):
         {"operations": operations(3), "plans": [list("abc"), list("cab"), list("bc")]},
         {"operations": operations(3), "arcs": [("a", "c"), ("b", "c")], "overlap": True},
         {"operations": operations(3), "arcs": [("a", "b")]},
-        {"operations": operations(4), "junctions": ["s", "j"], "arcs": [("a", "b"), ("b", "j"), ("c", "j"), ("s", "d")],
-         "forks": [{"after": "s", "one_of": ["a", "c"]}]},
-    ]  # fmt: skip
+        {
+            "operations": operations(4),
+            "junctions": ["s", "j"],
+            "arcs": [("a", "b"), ("b", "j"), ("c", "j"), ("s", "d")],
+            "forks": [{"after": "s", "one_of": ["a", "c"]}],
+        },
+    ]
     jobs = [job | {"id": k, "release": rng.choice([0, 0, 3])} for k, job in enumerate(rng.sample(kinds, 3))]
     return popsearch.JobShop(machines=list("ABC"), jobs=jobs, available={"A": rng.choice([0, 4])})
 
@@ -54,10 +56,7 @@ def rebalancing(seed):
         dict(task) | {"station": stations[k], "done": k != delayed and rng.random() < 0.15}
         for k, task in enumerate(balancing(seed).tasks)
     ]
-    disturbance, goal = (
-        {"task": delayed, "delay": rng.randint(1, 5)},
-        "fewest_moves" if seed % 2 else "cycle_time",
-    )
+    disturbance, goal = ({"task": delayed, "delay": rng.randint(1, 5)}, "fewest_moves" if seed % 2 else "cycle_time")
     return popsearch.Rebalancing(
         tasks=tasks, takt_time=rng.randint(8, 12), stations=4, disturbance=disturbance, goal=goal
     )
@@ -83,9 +82,7 @@ def assembly(seed):
     rng = random.Random(seed)
     connectors = popsearch.generate("assembly", 7, seed, density=0.7).connectors
     if seed % 2:
-        return popsearch.Assembly(
-            connectors=connectors, weights={"tool": 0.5, "direction": 2, "combination": seed % 3}
-        )
+        return popsearch.Assembly(connectors=connectors, weights={"tool": 0.5, "direction": 2, "combination": seed % 3})
     return popsearch.Assembly(
         connectors=connectors, costs=[[rng.randint(0, 40) / 2 for _ in range(7)] for _ in range(7)]
     )

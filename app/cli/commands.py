@@ -10,16 +10,7 @@ from popsearch.problems.errors import InputError, in_file, suggestion
 from popsearch.result import Result, show
 from popsearch.solutions import rows_of
 
-TEXTS = {
-    "output",
-    "best",
-    "instance",
-    "solution",
-    "problem",
-    "problem.machines",
-    "problem.task",
-    "problem.sheet",
-}
+TEXTS = {"output", "best", "instance", "solution", "problem", "problem.machines", "problem.task", "problem.sheet"}
 
 
 def _split(command: str, words: list[str], *names: str) -> dict[str, Any]:
@@ -36,9 +27,7 @@ def _split(command: str, words: list[str], *names: str) -> dict[str, Any]:
         values[key] = value if key in TEXTS else _number(value)
     unfilled = [name for name in names if name not in values]
     if len(bare) != len(unfilled):
-        raise InputError(
-            f"popsearch {command} takes {' and '.join(names).upper()}; see popsearch {command} --help"
-        )
+        raise InputError(f"popsearch {command} takes {' and '.join(names).upper()}; see popsearch {command} --help")
     return values | dict(zip(unfilled, bare, strict=True))
 
 
@@ -57,9 +46,7 @@ def _refuse_others(values: dict[str, Any], *known: str) -> None:
 def check(words: list[str]) -> int:
     values = _split("check", words, "instance", "solution")
     path, solution = values.pop("instance"), values.pop("solution")
-    options = {
-        key.removeprefix("problem."): values.pop(key) for key in list(values) if key.startswith("problem.")
-    }
+    options = {key.removeprefix("problem."): values.pop(key) for key in list(values) if key.startswith("problem.")}
     problem = values.pop("problem", None)
     _refuse_others(values, "problem", "problem.cycle_time", "problem.stations")
     if not (problem or options):  # a result of our own says how its instance was read
@@ -70,9 +57,7 @@ def check(words: list[str]) -> int:
                 problem = options.pop("name")
     instance = api.read(path, problem, **options)
     verdict = instance.check(rows_of(instance, solution, options))
-    print(
-        f"{'feasible' if verdict.feasible else 'infeasible'}: {show(verdict.objective) or 'it cannot be scored'}"
-    )
+    print(f"{'feasible' if verdict.feasible else 'infeasible'}: {show(verdict.objective) or 'it cannot be scored'}")
     for violation in verdict.violations:
         print(f"  {violation}")
     return 0 if verdict.feasible else 1
@@ -96,11 +81,7 @@ def report(words: list[str]) -> int:
     from popsearch.report import write_report
 
     values = _split("report", words, "folder")
-    folder, best, output = (
-        Path(str(values.pop("folder"))),
-        values.pop("best", None),
-        values.pop("output", None),
-    )
+    folder, best, output = (Path(str(values.pop("folder"))), values.pop("best", None), values.pop("output", None))
     _refuse_others(values, "best", "output")
     print(f"Written to {write_report(folder, best and Path(best), Path(output or folder))}")
     return 0

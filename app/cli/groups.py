@@ -21,8 +21,7 @@ def _defaults(kind: Any, name: str) -> dict[str, Any]:
 
 
 GROUPS: dict[str, dict[str, dict[str, Any]]] = {
-    family.family: {"auto": {"name": "auto"}}
-    | {name: _defaults(kind, name) for name, kind in family.kinds.items()}
+    family.family: {"auto": {"name": "auto"}} | {name: _defaults(kind, name) for name, kind in family.kinds.items()}
     for family in (Algorithm, Selection, Crossover, Mutation)
 }
 GROUPS["backend"] = {name: _defaults(Backend, name) for name in ("auto", "cpu", "cuda")}

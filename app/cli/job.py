@@ -97,7 +97,8 @@ def with_saved(config: Config, typed: Collection[str]) -> Config:
         raise in_file(path, None, f"the config is damaged: {error}") from None
     dropped = {*typed, *(METHOD_KEYS if METHOD_KEYS & set(typed) else ())}
     kept = {key: value for key, value in saved.items() if key not in dropped}
-    if "instance" not in kept and not config.instance and "problem" not in typed:
+    is_own = user_code.is_reference(saved.get("problem", {}).get("name"))
+    if not (is_own or "instance" in kept or config.instance or "problem" in typed):
         raise in_file(path, None, "this run was started from Python: name its file with instance=")
     return parse(config.model_dump(exclude_defaults=True) | kept)
 
@@ -141,9 +142,7 @@ def _origin(config: Config) -> dict[str, Any]:
         log.info("No instance was given, so this solves the example %s", Path(instance).name)
     if isinstance(problem.get("machines"), str):
         problem["machines"] = _absolute(problem["machines"])
-    return given(
-        {"problem": problem, "instance": instance, "initial": config.initial and _absolute(config.initial)}
-    )
+    return given({"problem": problem, "instance": instance, "initial": config.initial and _absolute(config.initial)})
 
 
 def request_for(config: Config) -> Request:
@@ -152,19 +151,14 @@ def request_for(config: Config) -> Request:
         config = config.model_copy(
             update={"experiment": config.experiment | experiments.settings(config.experiment["name"])}
         )
-    settings = {
-        **config.algorithm,
-        **{key: getattr(config, key) for key in USUAL_OPERATORS if getattr(config, key)},
-    }
+    settings = {**config.algorithm, **{key: getattr(config, key) for key in USUAL_OPERATORS if getattr(config, key)}}
     if "function" in config.mutation:
         settings["mutation"] = config.mutation | {"function": _absolute(config.mutation["function"])}
     method = settings.pop("name", None)
     if method and config.stages:
         raise InputError("stages sets the algorithms: leave out algorithm")
     method = method or config.stages
-    api.stages_of(
-        method, {} if config.experiment else settings
-    )  # a typo is refused before a large file is read
+    api.stages_of(method, {} if config.experiment else settings)  # a typo is refused before a large file is read
     origin = _origin(config)
     options = dict(origin.get("problem", {}))
     instance = api.read(origin.get("instance"), options.pop("name", None), **options)
@@ -180,9 +174,7 @@ def request_for(config: Config) -> Request:
         backend=backend,
         seed=config.seed,
         islands=_section(Islands, "islands", config.islands) if config.islands else None,
-        initial=rows_of(instance, origin["initial"], options)
-        if config.initial and not config.resume
-        else None,
+        initial=rows_of(instance, origin["initial"], options) if config.initial and not config.resume else None,
         output=Path(config.output).expanduser() if config.output else None,
         resume=Path(config.resume).expanduser() if config.resume else None,
         overwrite=config.overwrite,
@@ -194,15 +186,11 @@ def request_for(config: Config) -> Request:
 def picking_up(request: Request, place: Path) -> Request:
     """Goes on from the folder's checkpoint, or starts over if the run was killed before its first."""
     has_checkpoint = (place / checkpoint.FILE_NAME).exists()
-    starts_over = (
-        not has_checkpoint and request.output in (None, place) and not (place / "result.json").exists()
-    )
+    starts_over = not has_checkpoint and request.output in (None, place) and not (place / "result.json").exists()
     if starts_over and request.origin.get("initial"):
         request = replace(request, initial=rows_of(request.instance, request.origin["initial"]))
     return (
-        replace(request, output=place, resume=None, overwrite=True)
-        if starts_over
-        else replace(request, resume=place)
+        replace(request, output=place, resume=None, overwrite=True) if starts_over else replace(request, resume=place)
     )
 
 

@@ -11,15 +11,7 @@ from popsearch.problems.errors import InputError, in_file
 from popsearch.problems.files.user_code import is_reference
 
 # Taken as they are typed, with none of Hydra's grammar.
-PATHS = {
-    "instance",
-    "output",
-    "initial",
-    "resume",
-    "algorithm.write",
-    "problem.machines",
-    "mutation.function",
-}
+PATHS = {"instance", "output", "initial", "resume", "algorithm.write", "problem.machines", "mutation.function"}
 TEXTS = {"problem.task", "problem.sheet", "islands.scheduler"}
 # Their keys depend on the problem or the algorithm, and are checked by those.
 OPEN_GROUPS = {"problem", "algorithm", "selection", "crossover", "mutation", "stop", "backend", "islands"}
@@ -43,9 +35,7 @@ def instances(pattern: str) -> list[str]:
     """What `instance=` stands for in a sweep: a file, a folder, a glob, or several with commas between."""
     path = Path(pattern).expanduser()
     if path.is_dir():
-        found = sorted(
-            str(file) for file in path.iterdir() if file.is_file() and not NO_INSTANCES.search(file.name)
-        )
+        found = sorted(str(file) for file in path.iterdir() if file.is_file() and not NO_INSTANCES.search(file.name))
     elif path.exists():
         found = [str(path)]
     elif "," in pattern:
@@ -61,9 +51,7 @@ def _override(word: str, is_sweep: bool) -> list[str]:
     key, equals, value = word.partition("=")
     name = SHORTHANDS.get(key.lstrip("+"), key.lstrip("+"))
     if not equals and not word.startswith("~"):
-        hint = (
-            f"did you mean instance={word}?" if Path(word).exists() else "settings are key=value; see --help"
-        )
+        hint = f"did you mean instance={word}?" if Path(word).exists() else "settings are key=value; see --help"
         raise InputError(f"cannot use '{word}': {hint}")
     if name == "instance" and is_sweep:
         return [f"++instance={','.join(map(quoted, instances(value)))}"]

@@ -22,9 +22,7 @@ def describe(progress: Progress, limit: float | None) -> str:
         parts.append(f"bound {progress.bound:.10g}")
     parts.append(f"{progress.evaluations / max(progress.seconds, 1e-3):,.0f} evaluations/s")
     parts.append(
-        f"iteration {progress.iterations:,}"
-        if limit is None
-        else f"{max(0, limit - progress.seconds):.0f} s left"
+        f"iteration {progress.iterations:,}" if limit is None else f"{max(0, limit - progress.seconds):.0f} s left"
     )
     return "  ".join(parts)
 

@@ -11,7 +11,7 @@ from typing import Any
 import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
+from hydra.errors import HydraException, OverrideParseException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -77,6 +77,8 @@ def _check(overrides: list[str], is_sweep: bool) -> int:
 
 def _explain(error: Exception, overrides: list[str]) -> InputError:
     message = str(error).strip().splitlines()[0]
+    if isinstance(error, OverrideParseException):
+        return InputError(f"cannot read {error.override.lstrip('+')}: {message}")
     for word in overrides:
         key, _, name = word.partition("=")
         if key == "hydra/launcher" and name in LAUNCHER_EXTRAS and "Could not" in message:
@@ -90,11 +92,7 @@ def _explain(error: Exception, overrides: list[str]) -> InputError:
 
 def _run_hydra(flags: list[str], overrides: list[str]) -> None:
     arguments = sys.argv
-    sys.argv = (
-        ["popsearch", *flags, *QUIET, *overrides]
-        if "--info" not in flags
-        else ["popsearch", *overrides, *flags]
-    )
+    sys.argv = ["popsearch", *flags, *QUIET, *overrides] if "--info" not in flags else ["popsearch", *overrides, *flags]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and we do the reporting
     try:
         hydra.main("pkg://popsearch.conf", "default", version_base="1.3")(task)()
@@ -122,27 +120,19 @@ def _sweep(flags: list[str], overrides: list[str], jobs: int, arguments: list[st
     values = dict(word.lstrip("+").partition("=")[::2] for word in arguments)
     if "resume" in values:
         raise InputError("resume is for one run; a sweep goes on when it is run again with the same output")
-    output = Path(
-        values.get("output") or values.get("hydra.sweep.dir") or job.new_folder("sweep")
-    ).expanduser()
+    output = Path(values.get("output") or values.get("hydra.sweep.dir") or job.new_folder("sweep")).expanduser()
     overrides = [word for word in overrides if not word.startswith(("++output=", "hydra.sweep.dir="))]
     sweep = Sweep.begin(jobs)
     try:
-        _run_hydra(
-            flags, [*overrides, f"++output={quoted(str(output))}", f"hydra.sweep.dir={quoted(str(output))}"]
-        )
+        _run_hydra(flags, [*overrides, f"++output={quoted(str(output))}", f"hydra.sweep.dir={quoted(str(output))}"])
     except (InputError, HydraException, OmegaConfBaseException):
         raise
     except Exception as error:  # a launcher's own errors, as when a job's process was killed
-        log.error(
-            "error: the sweep broke off: %s\nRun it again into %s to do what is missing.", error, output
-        )
+        log.error("error: the sweep broke off: %s\nRun it again into %s to do what is missing.", error, output)
         return 1
     finally:
         shutil.rmtree(sweep.locks, ignore_errors=True)
     if failed := sweep.failures(output):
-        log.error(
-            "error: %d of %d jobs failed: %s", len(failed), jobs, listed(place.name for place in failed)
-        )
+        log.error("error: %d of %d jobs failed: %s", len(failed), jobs, listed(place.name for place in failed))
     print(f"Written to {output}")
     return 1 if failed else 0

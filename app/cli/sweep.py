@@ -62,16 +62,10 @@ def job_folder(config: job.Config) -> Path:
     settings = config.model_dump(exclude={"output", "overwrite", "checkpoint_seconds"}, exclude_defaults=True)
     instance = Path(config.instance or config.problem.get("name", "example"))
     if config.instance:
-        with contextlib.suppress(
-            OSError
-        ):  # the same data under another path is the same job, and new data is not
+        with contextlib.suppress(OSError):  # the same data under another path is the same job, and new data is not
             settings["instance"] = hashlib.sha256(instance.read_bytes()).hexdigest()
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest()[:8]
-    method = (
-        config.experiment.get("name")
-        or config.algorithm.get("name")
-        or ("stages" if config.stages else "auto")
-    )
+    method = config.experiment.get("name") or config.algorithm.get("name") or ("stages" if config.stages else "auto")
     stem = re.sub(r"[^\w.=-]", "_", instance.stem)[:80]
     return Path(config.output).expanduser() / f"{stem}-{method}-seed{config.seed or 0}-{digest}"
 
@@ -106,14 +100,10 @@ def _share(backend: Backend, launcher: dict[str, Any], number: int) -> Iterator[
         os.environ["CUDA_VISIBLE_DEVICES"] = sweep.visible_gpus
     gpus, cores = 0 if backend.name == "cpu" else find_gpus()[0], usable_cores()
     workers = max(0, launcher.get("n_jobs") or 0)
-    slots = (
-        max(workers, gpus) if gpus else min(workers or max(1, cores // (backend.threads or 1)), sweep.jobs)
-    )
+    slots = max(workers, gpus) if gpus else min(workers or max(1, cores // (backend.threads or 1)), sweep.jobs)
     with _slot(sweep, slots, number) as slot:
         if gpus:
-            yield (
-                backend if backend.device is not None else backend.model_copy(update={"device": slot % gpus})
-            )
+            yield (backend if backend.device is not None else backend.model_copy(update={"device": slot % gpus}))
         elif backend.threads or backend.name == "cuda":
             yield backend
         else:

@@ -33,9 +33,7 @@ def _algorithm(run: Run) -> str:
         return run.result.algorithm
     stages = run.config.get("stages")
     stages = stages if isinstance(stages, list) else [run.section("algorithm")]
-    return " + ".join(
-        str(stage.get("name", "auto") if isinstance(stage, dict) else stage) for stage in stages
-    )
+    return " + ".join(str(stage.get("name", "auto") if isinstance(stage, dict) else stage) for stage in stages)
 
 
 def _name(run: Run) -> str:
@@ -46,9 +44,7 @@ def _name(run: Run) -> str:
 
 def _settings(run: Run) -> Settings:
     """Never a result's resolved settings, whose defaults change from instance to instance."""
-    return dict(_leaves(run.asked if run.result else run.asked or run.config)) | {
-        "algorithm": _algorithm(run)
-    }
+    return dict(_leaves(run.asked if run.result else run.asked or run.config)) | {"algorithm": _algorithm(run)}
 
 
 def _telling_keys(instances: Sequence[Sequence[Settings]]) -> dict[str, bool]:
@@ -76,11 +72,7 @@ def _label_namesakes(name: str, runs: Sequence[Run]) -> Iterator[str]:
     for run, values in zip(runs, settings, strict=True):
         shown = {key: "per-instance" if own else values[key] for key, own in telling.items() if key in values}
         if run.asked and not run.result:  # a setting that no result has may be why it failed
-            shown |= {
-                key: value
-                for key, value in values.items()
-                if (key, value) not in worked and key != "algorithm"
-            }
+            shown |= {key: value for key, value in values.items() if (key, value) not in worked and key != "algorithm"}
         yield " ".join([name, *(f"{key}={shown[key]}" for key in sorted(shown))])
 
 

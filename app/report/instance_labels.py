@@ -40,9 +40,7 @@ def _identity(run: Run) -> Identity:
 def _described(run: Run, namesakes: Sequence[Run]) -> str:
     others = [_options(other) for other in namesakes]
     words = [
-        f"{key}={value}"
-        for key, value in _options(run).items()
-        if any(options.get(key) != value for options in others)
+        f"{key}={value}" for key, value in _options(run).items() if any(options.get(key) != value for options in others)
     ]
     is_shared = run.problem and any(other.problem != run.problem for other in namesakes)
     return " ".join([_name(run), *([f"({plain_text(run.problem)})"] if is_shared else []), *words])
@@ -58,8 +56,7 @@ def label_instances(runs: Sequence[Run]) -> list[str]:
     described = {identity: _described(run, namesakes[_name(run)]) for identity, run in examples.items()}
     uses = Counter(described.values())
     labels = {
-        identity: label if uses[label] == 1 else f"{label} #{identity[1][:8]}"
-        for identity, label in described.items()
+        identity: label if uses[label] == 1 else f"{label} #{identity[1][:8]}" for identity, label in described.items()
     }
 
     def without_hash(run: Run) -> str:

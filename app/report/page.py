@@ -31,11 +31,7 @@ def _repeats_seeds(instance: InstanceRuns) -> bool:
 
 
 def render(
-    folder: Path,
-    runs: Sequence[Run],
-    instances: Sequence[InstanceRuns],
-    known: Known,
-    tables: Mapping[str, Table],
+    folder: Path, runs: Sequence[Run], instances: Sequence[InstanceRuns], known: Known, tables: Mapping[str, Table]
 ) -> str:
     names = configurations(instances)
     palette = dict(zip(names, colours(len(names)), strict=True))

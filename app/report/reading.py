@@ -117,9 +117,7 @@ def _damaged_key(result: Result) -> str | None:
     if not (result.objective and _are_numbers(*result.objective.values())):
         return "objective"
     name = next(iter(result.objective))
-    if not all(
-        isinstance(row, dict) and _are_numbers(row.get("seconds"), row.get(name)) for row in result.history
-    ):
+    if not all(isinstance(row, dict) and _are_numbers(row.get("seconds"), row.get(name)) for row in result.history):
         return "history"
     return None if _are_numbers(result.seconds) else "seconds"
 

@@ -47,18 +47,12 @@ def _pairings(instances: Sequence[InstanceRuns]) -> Iterator[tuple[Row, list[str
         yield {"instance": "all", "paired by": "instance"}, configurations(compared), blocks
         return
     for instance in compared:
-        yield (
-            {"instance": instance.label, "paired by": "seed"},
-            list(instance.results),
-            _seed_blocks(instance),
-        )
+        yield ({"instance": instance.label, "paired by": "seed"}, list(instance.results), _seed_blocks(instance))
 
 
 def _wilcoxon(first: str, second: str, blocks: Sequence[Block]) -> Row:
     # Rounded, since the noise of floats would break ties between differences.
-    differences = [
-        round(block[first] - block[second], 12) for block in blocks if {first, second} <= set(block)
-    ]
+    differences = [round(block[first] - block[second], 12) for block in blocks if {first, second} <= set(block)]
     unequal = [difference for difference in differences if difference]
     wins = sum(difference < 0 for difference in unequal)
     row = {"first": first, "second": second, "pairs": len(differences), "wins": wins}

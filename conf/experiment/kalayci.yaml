@@ -5,4 +5,4 @@ name: kalayci
 problem: disassembly
 example: kalayci-phone.json
 stages:
-  - {name: sa, encoding: kalayci, temperature: 2000, judge: 2, population: 256, steps: 25, interaction: restart}
+  - {name: sa, encoding: kalayci, temperature: 2000, judge: 2, population: 64, steps: 150, interaction: restart}

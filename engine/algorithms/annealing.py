@@ -104,12 +104,7 @@ class Chains(Walkers):
         return np.array([np.median(rises[rises > 0]) if rises.any() else 1.0 for rises in levels])
 
     def state(self) -> dict[str, Any]:
-        thermostat = {
-            "ladder": self._ladder,
-            "scale": self._scale,
-            "rung": self._rung,
-            "chain_at": self._chain_at,
-        }
+        thermostat = {"ladder": self._ladder, "scale": self._scale, "rung": self._rung, "chain_at": self._chain_at}
         return {**super().state(), **thermostat}
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:

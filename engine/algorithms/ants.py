@@ -50,9 +50,7 @@ class AntColony(PopulationAlgorithm):
     def start(self, bench: Workbench) -> Run:
         builder = bench.encoding.builder()
         if builder and self.beta is not None:
-            raise InputError(
-                "algorithm.beta has no effect here: this problem's ants bring their own heuristic"
-            )
+            raise InputError("algorithm.beta has no effect here: this problem's ants bring their own heuristic")
         return Colony(bench, self, builder or wanderer(bench.encoding, self.beta or 0))
 
 
@@ -66,9 +64,7 @@ def wanderer(encoding: Encoding, beta: float) -> Part:
     pulls = _pull(encoding.item_appeal(), beta), _pull(encoding.option_appeal(), beta)
     weights = longs(max(ants.HORIZON, int(np.max(np.asarray(encoding.space.options)))))
     scratch = ants.Path(blank_genome(size), blank_frontier(size), ints(1), ints(1), weights)
-    return Part(
-        ants.Wanderer(encoding.space, encoding.by_neighbours, columns, *pulls), scratch, columns=columns
-    )
+    return Part(ants.Wanderer(encoding.space, encoding.by_neighbours, columns, *pulls), scratch, columns=columns)
 
 
 class Colony(Run):
@@ -77,9 +73,7 @@ class Colony(Run):
         assert settings.evaporation and settings.floor and settings.steps is not None
         device, items = bench.device, bench.encoding.size
         self._steps = settings.steps
-        self._renewal = [
-            max(1, int(share * ants.FULL_TRAIL)) for share in (settings.evaporation, settings.floor)
-        ]
+        self._renewal = [max(1, int(share * ants.FULL_TRAIL)) for share in (settings.evaporation, settings.floor)]
         first_option = offsets(bench.encoding.space.options)
         self._trail = device.zeros((items, builder.columns), np.int32)
         self._option_trail = device.zeros(int(first_option[-1]), np.int32)

@@ -31,9 +31,7 @@ class Algorithm(Named):
         for operator in USUAL_OPERATORS:
             if operator in settings and operator not in cls.model_fields and cls is not Auto:
                 users = [name for name, kind in cls.kinds.items() if operator in kind.model_fields]
-                raise InputError(
-                    f"{operator} has no effect on algorithm={cls.name}, only on {', '.join(users)}"
-                )
+                raise InputError(f"{operator} has no effect on algorithm={cls.name}, only on {', '.join(users)}")
         return super().configured(settings)
 
     @abstractmethod
@@ -95,9 +93,7 @@ class PopulationAlgorithm(Algorithm):
         """These settings with nothing left open, and a population that fits the device."""
         device, encoding = session.device, session.encoding(self.encoding or "default")
         if assignment.resumed:
-            return self.parse(assignment.resumed.search["settings"]).fitted(
-                device, encoding, may_shrink=False
-            )
+            return self.parse(assignment.resumed.search["settings"]).fitted(device, encoding, may_shrink=False)
         values = {**self.fallbacks(encoding), **encoding.advice(self.name)}
         workers = device.workers(self.works_in_teams(encoding))
         if device.name == "cpu" and assignment.budget.share_used() is None:

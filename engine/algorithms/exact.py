@@ -57,9 +57,7 @@ class Exact(Algorithm):
             outcome.solution = assignment.start
         return replace(outcome, settings=self.settings(), iterations=0)
 
-    def _solve(
-        self, solver: SolverProcess, session: Session, assignment: Assignment, outcome: Outcome
-    ) -> None:
+    def _solve(self, solver: SolverProcess, session: Session, assignment: Assignment, outcome: Outcome) -> None:
         instance, budget, start = session.instance, assignment.budget, outcome.solution
         objective = instance.check(start).objective
         proofs: dict[str, float] = {}
@@ -67,9 +65,14 @@ class Exact(Algorithm):
         news = News()
         while not news.ended:
             news = solver.listen()
-            if news.solution and (verdict := instance.check(news.solution)).feasible:
-                if session.rank(verdict.objective) < session.rank(objective):
-                    outcome.solution, objective = news.solution, verdict.objective
+            verdict = instance.check(news.solution) if news.solution else None
+            if (
+                news.solution
+                and verdict
+                and verdict.feasible
+                and session.rank(verdict.objective) < session.rank(objective)
+            ):
+                outcome.solution, objective = news.solution, verdict.objective
             if news.bound is not None:
                 outcome.bound = _tighter(outcome.bound, plain(news.bound), objective, instance.maximises)
             proofs, outcome.iterations = news.proved or proofs, max(outcome.iterations, news.nodes)
@@ -86,9 +89,7 @@ class Exact(Algorithm):
         )
         outcome.proved |= all(agreed)
         if outcome.solution is start and not outcome.proved:
-            outcome.notes.append(
-                "HiGHS found no better solution within the limits, so this is the warm start."
-            )
+            outcome.notes.append("HiGHS found no better solution within the limits, so this is the warm start.")
 
 
 def _tighter(known: float | None, new: float, objective: dict[str, int | float], maximised: bool) -> float:

@@ -16,8 +16,6 @@ class Heuristic(Algorithm):
         instance, budget = session.instance, assignment.budget
         methods = instance.heuristics()
         if self.method not in methods:
-            raise InputError(
-                f"{instance.problem} has no heuristic '{self.method}'; {suggestion(self.method, methods)}"
-            )
+            raise InputError(f"{instance.problem} has no heuristic '{self.method}'; {suggestion(self.method, methods)}")
         solution = methods[self.method](instance, lambda: budget.emergency() is not None)
         return Outcome(solution, budget.emergency() or "finished", self.settings(), evaluations=1)

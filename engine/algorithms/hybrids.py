@@ -30,11 +30,7 @@ class Nested(Genetic):
     inner_mutation: AnyMutation | None = None
 
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
-        return super().fallbacks(encoding) | {
-            "population": 64,
-            "inner_crossover": "ppx",
-            "inner_mutation": "mixed",
-        }
+        return super().fallbacks(encoding) | {"population": 64, "inner_crossover": "ppx", "inner_mutation": "mixed"}
 
     def start(self, bench: Workbench) -> Run:
         assert self.selection and self.inner_crossover and self.inner_mutation

@@ -85,9 +85,7 @@ class Lineages(Run):
         if iteration < len(WARM_UP):
             self.population, self._children = children, parents
         else:
-            self._select_survivors(
-                HALF_LIFE / (HALF_LIFE + iteration) if share_used is None else 1 - share_used
-            )
+            self._select_survivors(HALF_LIFE / (HALF_LIFE + iteration) if share_used is None else 1 - share_used)
 
     def _select_survivors(self, share_left: float) -> None:
         parents, by_neighbours = self.population, self.bench.encoding.by_neighbours

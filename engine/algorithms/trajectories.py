@@ -49,12 +49,7 @@ class Jumping(Walking):
     jump: Count | None = None  # random moves in a jump
 
     def fallbacks(self, encoding: Encoding) -> dict[str, Any]:
-        return {
-            "population": 2,
-            "steps": self.steps_that_fit(encoding),
-            "patience": 20 + 4 * encoding.size,
-            "jump": 3,
-        }
+        return {"population": 2, "steps": self.steps_that_fit(encoding), "patience": 20 + 4 * encoding.size, "jump": 3}
 
 
 class IteratedLocalSearch(Jumping):

@@ -40,9 +40,7 @@ class Walkers(Run):
         self.part = moves_of(bench.encoding, settings.mutation)
         self.moves = bench.device.upload_all(self.part.kernel)
         self._found = bench.population()
-        self._walk = bench.sliced(
-            walk, replace(self.part, scratch=Walk(self.part.scratch, memory, longs(LEVELS)))
-        )
+        self._walk = bench.sliced(walk, replace(self.part, scratch=Walk(self.part.scratch, memory, longs(LEVELS))))
 
     def begin(self) -> None:
         self.bench.spread_best(self.population)
@@ -51,8 +49,6 @@ class Walkers(Run):
         bench = self.bench
         bench.spread_best(self._found)
         key = bench.key(iteration, 0)
-        for _ in self._walk(
-            key, self.steps, self.moves, rule, self._moves_a_step, self.population, self._found
-        ):
+        for _ in self._walk(key, self.steps, self.moves, rule, self._moves_a_step, self.population, self._found):
             yield self._found
         bench.survey(self._found)

@@ -24,9 +24,7 @@ def cache_folder() -> Path | None:
     """The first of the usual places that can be written to."""
     chosen = os.environ.get("POPSEARCH_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     private = Path(tempfile.gettempdir(), f"popsearch-{os.getuid() if hasattr(os, 'getuid') else 'cache'}")
-    for folder in filter(
-        None, [Path(chosen) if chosen else None, platformdirs.user_cache_path("popsearch"), private]
-    ):
+    for folder in filter(None, [Path(chosen) if chosen else None, platformdirs.user_cache_path("popsearch"), private]):
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -59,9 +57,7 @@ def anchor_in_cache(program: Any) -> tuple[bool, bool]:
     return True, known
 
 
-def compile_program(
-    jit: Callable[[Function, bool], Any], program: Function, announce: Callable[[], None]
-) -> Any:
+def compile_program(jit: Callable[[Function, bool], Any], program: Function, announce: Callable[[], None]) -> Any:
     cache, known = anchor_in_cache(program)
     if not known:
         announce()

@@ -24,15 +24,7 @@ from popsearch.engine.backends.callees import CalleePipeline, LauncherPipeline
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
-from popsearch.engine.backends.packing import (
-    RANDOM,
-    Packer,
-    new_stream,
-    rebuild,
-    type_of,
-    unpack_leaf,
-    with_arrays,
-)
+from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
 from popsearch.engine.backends.spans import WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, foreign
@@ -81,9 +73,7 @@ def _unpacker(work_type: Any, argument_types: Any) -> Any:
         parts = [
             new_stream(context, builder),
             rebuild(context, builder, work_type, row),
-            rebuild(
-                context, builder, argument_types, lambda kind: unpack_leaf(context, builder, kind, words, 0)
-            ),
+            rebuild(context, builder, argument_types, lambda kind: unpack_leaf(context, builder, kind, words, 0)),
         ]
         return context.make_tuple(builder, signature.return_type, parts)
 
@@ -158,8 +148,7 @@ class CpuKernel:
         chunk = 1 + self._count // (threads * CHUNKS_PER_THREAD)
         self._cursor[0] = 0
         calls = [
-            (self._cursor, chunk, self._count, key, -1 if self._lasting else slot, words)
-            for slot in range(threads)
+            (self._cursor, chunk, self._count, key, -1 if self._lasting else slot, words) for slot in range(threads)
         ]
         began = time.perf_counter()
         helpers = [self._device.pool.submit(self._entry, *call) for call in calls[1:]]

@@ -17,15 +17,7 @@ from popsearch.engine.backends.base import Device, Kernel, Layout
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
-from popsearch.engine.backends.packing import (
-    RANDOM,
-    Packer,
-    new_stream,
-    rebuild,
-    type_of,
-    unpack_leaf,
-    with_arrays,
-)
+from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
 from popsearch.engine.backends.spans import WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, foreign, team
@@ -157,9 +149,7 @@ def _share(rows: list[NDArray[Any]]) -> tuple[list[int], int]:
 
 
 class CudaKernel:
-    def __init__(
-        self, device: "Cuda", function: Function, count: int, scratch: Any, team: bool, lasting: bool
-    ) -> None:
+    def __init__(self, device: "Cuda", function: Function, count: int, scratch: Any, team: bool, lasting: bool) -> None:
         self._device, self._function, self._shape = device, function, scratch
         self._count, self._team, self._may_share = count, team, not (team or lasting)
         rows = list(arrays(scratch))
@@ -183,10 +173,7 @@ class CudaKernel:
 
     def link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
         # Grids are strided whatever their layout, so that no shape needs a kernel of its own.
-        kinds = (
-            type_of(self._shape, lambda row: self._team),
-            type_of(arguments, lambda array: array.ndim == 1),
-        )
+        kinds = (type_of(self._shape, lambda row: self._team), type_of(arguments, lambda array: array.ndim == 1))
         self._pack = Packer(self._device.address, kinds[1])
         words = types.UniTuple(types.int64, len(self._scratch_words) + len(self._pack(arguments)))
         salt = repr([TOOLCHAIN, numba_cuda.__version__, self._device.capability, kinds, self._may_share])

@@ -51,11 +51,7 @@ class Packer:
             return [operator.index(value)]
         if id(value) not in self._packed:
             if isinstance(kind, Span):
-                words = [
-                    self._address(value),
-                    *value.shape,
-                    *(step // value.itemsize for step in value.strides),
-                ]
+                words = [self._address(value), *value.shape, *(step // value.itemsize for step in value.strides)]
             else:
                 words = [word for pair in zip(kind, value, strict=True) for word in self._words(*pair)]
             self._packed[id(value)] = value, words  # holding the value keeps its id from being reused

@@ -55,9 +55,7 @@ class DryRun(Device):
         pass
 
 
-def fitting_size(
-    device: Device, allocate: Callable[[Device, int], object], wanted: int
-) -> tuple[int, int, int]:
+def fitting_size(device: Device, allocate: Callable[[Device, int], object], wanted: int) -> tuple[int, int, int]:
     """The largest size up to `wanted` that fits, the bytes that `wanted` needs, and the bytes free."""
 
     def needed(size: int) -> int:

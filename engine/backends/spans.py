@@ -30,24 +30,16 @@ class Span(types.Type):  # type: ignore[misc]
     def indexed_by(self, index: Any) -> tuple[Any, Any] | None:
         """The type to which an index is cast, and the type of the result."""
         if isinstance(index, types.Integer):
-            return types.int64, self.element if self.ndim == 1 else Span(
-                self.dtype, self.ndim - 1, self.dense
-            )
+            return types.int64, self.element if self.ndim == 1 else Span(self.dtype, self.ndim - 1, self.dense)
         if isinstance(index, types.BaseTuple) and len(index) == self.ndim:
             return types.UniTuple(types.int64, self.ndim), self.element
         return None
 
     def take_apart(self, builder: Any, value: Any) -> tuple[Any, list[Any], list[Any]]:
         extents = [builder.extract_value(value, [1, k]) for k in range(self.extents.count)]
-        return (
-            builder.extract_value(value, 0),
-            extents[: self.ndim],
-            extents[self.ndim :] + [WORD(1)] * self.dense,
-        )
+        return (builder.extract_value(value, 0), extents[: self.ndim], extents[self.ndim :] + [WORD(1)] * self.dense)
 
-    def put_together(
-        self, context: Any, builder: Any, data: Any, shape: list[Any], strides: list[Any]
-    ) -> Any:
+    def put_together(self, context: Any, builder: Any, data: Any, shape: list[Any], strides: list[Any]) -> Any:
         value = builder.insert_value(context.get_value_type(self)(ir.Undefined), data, 0)
         for k, extent in enumerate([*shape, *strides][: self.extents.count]):
             value = builder.insert_value(value, extent, [1, k])
@@ -85,9 +77,7 @@ def _length(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _shape(context: Any, builder: Any, span: Span, value: Any) -> Any:
-    return context.make_tuple(
-        builder, types.UniTuple(types.int64, span.ndim), span.take_apart(builder, value)[1]
-    )
+    return context.make_tuple(builder, types.UniTuple(types.int64, span.ndim), span.take_apart(builder, value)[1])
 
 
 def register_spans(extending: Any, templates: Any) -> None:
@@ -109,9 +99,7 @@ def register_spans(extending: Any, templates: Any) -> None:
         return access[1](span, access[0]) if len(rest) == 1 else types.none(span, access[0], span.dtype)
 
     for function, lower in (operator.getitem, _get), (operator.setitem, _set), (len, _length):
-        templates.infer_global(function)(
-            type("Access", (templates.AbstractTemplate,), {"generic": type_access})
-        )
+        templates.infer_global(function)(type("Access", (templates.AbstractTemplate,), {"generic": type_access}))
         extending.lower_builtin(function, Span, types.VarArg(types.Any))(lower)
 
     @templates.infer_getattr

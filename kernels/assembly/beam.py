@@ -118,16 +118,12 @@ class PathBeam(NamedTuple):
                     continue
                 children += 1
                 # Trail and chance only break ties.
-                liking = (
-                    colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
-                )
+                liking = colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
                 key = liking - promise * (1 << TIE_BITS)
                 if key > keys[worst]:
                     keys[worst], work.child_item[node, worst] = key, item
                     kind = signature_of(-1 - self.distances.kind[item])
-                    work.child_signature[node, worst] = (
-                        work.prefixes.signature[row] ^ signature_of(item) ^ kind
-                    )
+                    work.child_signature[node, worst] = work.prefixes.signature[row] ^ signature_of(item) ^ kind
                     worst = children if children < len(keys) else weakest(keys)
         return children > len(keys)
 

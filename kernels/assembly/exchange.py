@@ -89,11 +89,7 @@ class Exchanges(NamedTuple):
 
     def grow_right(self, work: Route, left: int, middle: int, scan: Scan) -> Exchange:
         before, least, best = self.space.before, HUGE, NO_EXCHANGE
-        fixed = (
-            self.arc(work, left, middle + 1)
-            - self.arc(work, left, left + 1)
-            - self.arc(work, middle, middle + 1)
-        )
+        fixed = self.arc(work, left, middle + 1) - self.arc(work, left, left + 1) - self.arc(work, middle, middle + 1)
         for right in range(middle + 1, min(len(work.path) - 1, middle + 1 + self.reach)):
             for link in before.required(work.path[right]):
                 if left < work.place[before.items[link]] <= middle:
@@ -107,9 +103,7 @@ class Exchanges(NamedTuple):
     def grow_left(self, work: Route, middle: int, right: int, scan: Scan) -> Exchange:
         after, least, best = self.space.after, HUGE, NO_EXCHANGE
         fixed = (
-            self.arc(work, middle, right + 1)
-            - self.arc(work, middle, middle + 1)
-            - self.arc(work, right, right + 1)
+            self.arc(work, middle, right + 1) - self.arc(work, middle, middle + 1) - self.arc(work, right, right + 1)
         )
         for left in range(middle - 1, max(-1, middle - 1 - self.reach), -1):
             for link in after.required(work.path[left + 1]):
@@ -123,11 +117,7 @@ class Exchanges(NamedTuple):
 
     def split(self, work: Route, left: int, right: int, scan: Scan) -> Exchange:
         after, least, best = self.space.after, HUGE, NO_EXCHANGE
-        fixed = (
-            self.arc(work, right, left + 1)
-            - self.arc(work, left, left + 1)
-            - self.arc(work, right, right + 1)
-        )
+        fixed = self.arc(work, right, left + 1) - self.arc(work, left, left + 1) - self.arc(work, right, right + 1)
         bound = left  # the furthest place within the stretch that must follow its first part
         for middle in range(left + 1, min(right, left + 1 + self.reach)):
             for link in after.required(work.path[middle]):
@@ -137,9 +127,7 @@ class Exchanges(NamedTuple):
                 break
             if bound <= middle:
                 one, other = self.arc(work, left, middle + 1), self.arc(work, middle, right + 1)
-                score = scan.score(
-                    fixed + one + other - self.arc(work, middle, middle + 1), one, other, middle
-                )
+                score = scan.score(fixed + one + other - self.arc(work, middle, middle + 1), one, other, middle)
                 if score < least:
                     least, best = score, (left, middle, right)
         return best
@@ -155,10 +143,7 @@ class Exchanges(NamedTuple):
             other = self.cheap_before[work.path[cut + 1], rank]
             source, target = 0 if other == size else work.place[other], cut + 1
         # An exchange within the limit has an arc whose own surcharge is within it, so others need no scan.
-        if (
-            self.arc(work, source, target) - self.arc(work, cut, cut + 1) > allowance
-            or 0 <= target - source <= 1
-        ):
+        if self.arc(work, source, target) - self.arc(work, cut, cut + 1) > allowance or 0 <= target - source <= 1:
             return NO_EXCHANGE
         scan = Scan(allowance, salt | 1)
         if target < source:
@@ -183,11 +168,7 @@ class Exchanges(NamedTuple):
                 self.arc(work, right, left + 1),
                 self.arc(work, middle, right + 1),
             )
-            old = (
-                self.arc(work, left, left + 1)
-                + self.arc(work, middle, middle + 1)
-                + self.arc(work, right, right + 1)
-            )
+            old = self.arc(work, left, left + 1) + self.arc(work, middle, middle + 1) + self.arc(work, right, right + 1)
             dearest, new_cost = max(first, second, third), cost + first + second + third - old
             if new_cost - dearest > limit:
                 continue

@@ -43,9 +43,7 @@ class TreeRepair(NamedTuple):
             depth -= 1
             order[k], node = tree.stack[depth], tree.right[tree.stack[depth]]
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, work: Mending, rng: Random) -> None:
         start, stop = two_cuts(len(child.order), rng)
         child.take(mother)
         map_partially(mother, father, child, start, stop, work)
@@ -79,9 +77,7 @@ class Guided(NamedTuple):
             start = k + 1
         return best_start, best_stop
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, place: Ints, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, place: Ints, rng: Random) -> None:
         start, stop = self.find_block(mother.order, rng)
         cross_around(mother, father, child, start, stop, place)
 

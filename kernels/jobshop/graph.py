@@ -129,9 +129,7 @@ class Layout(NamedTuple):
         for done in range(0, count, width()):
             item = graph.order[start + step * min(done + lane(), count - 1)]
             while True:
-                reach = (
-                    max(self.job_reach(side, arcs, item), side.reach[side.machine[item]]) + graph.span[item]
-                )
+                reach = max(self.job_reach(side, arcs, item), side.reach[side.machine[item]]) + graph.span[item]
                 changed = reach != side.reach[item]
                 team_sync()
                 side.reach[item] = reach
@@ -147,9 +145,7 @@ class Layout(NamedTuple):
         makespan = 0
         for machine in range(self.shop.tokens + lane(), len(self.shop.opens), width()):
             if graph.queue_length[machine] > 0:
-                makespan = max(
-                    makespan, graph.forward.reach[graph.forward.machine[len(graph.order) + machine]]
-                )
+                makespan = max(makespan, graph.forward.reach[graph.forward.machine[len(graph.order) + machine]])
         return -team_min(-makespan)
 
 

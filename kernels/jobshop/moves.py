@@ -88,10 +88,7 @@ class ShopMoves(NamedTuple):
         for turn in range(2):
             for k in range(first, position + 1):
                 if dragged[resources + k] == turn:
-                    work.candidate.order[write], work.candidate.choice[write] = (
-                        current.order[k],
-                        current.choice[k],
-                    )
+                    work.candidate.order[write], work.candidate.choice[write] = (current.order[k], current.choice[k])
                     write += 1
         return True
 
@@ -141,10 +138,7 @@ class ShopMoves(NamedTuple):
         write = read = places = dealt = 0
         for k in range(size + 1):
             if k < size and self.shop.job[current.order[k]] != job:
-                work.candidate.order[write], work.candidate.choice[write] = (
-                    current.order[k],
-                    current.choice[k],
-                )
+                work.candidate.order[write], work.candidate.choice[write] = (current.order[k], current.choice[k])
                 write += 1
             elif k == size or self.is_done(current.order[k], job, work.traced):
                 places += 1

@@ -42,9 +42,7 @@ def arc_entry(taboos: Taboos, first: int, second: int) -> int:
     return (first * 0x9E3779B1 + second * 0x85EBCA6B >> 12) & (len(taboos.arc) - 1)
 
 
-def offer(
-    market: Market, best: Cost, price: int, is_tabu: bool, extra: int, item: int, mode: int, slot: int
-) -> Cost:
+def offer(market: Market, best: Cost, price: int, is_tabu: bool, extra: int, item: int, mode: int, slot: int) -> Cost:
     if is_tabu and price >= market.record:
         price, extra = TABU_PRICE, 0
     if price > best[0]:
@@ -55,9 +53,17 @@ def offer(
 
 
 def slide(
-    market: Market, near: Side, far: Side, near_arcs: Links, far_arcs: Links, later: bool,
-    item: int, stop: int, anywhere: bool, best: Cost,
-) -> Cost:  # fmt: skip
+    market: Market,
+    near: Side,
+    far: Side,
+    near_arcs: Links,
+    far_arcs: Links,
+    later: bool,
+    item: int,
+    stop: int,
+    anywhere: bool,
+    best: Cost,
+) -> Cost:
     """Moves `item` towards the far side of its machine, past `stop` or, if `anywhere`, any stretch up to it.
 
     These are the moves of N7 (Zhang et al.) with the estimate of Balas and Vazacopoulos, found
@@ -82,9 +88,7 @@ def slide(
         is_tabu |= market.taboos.arc[entry] > market.step
         if anywhere or other == stop:
             through = max(clock, ready) + graph.span[item] + max(rest, far.reach[far.machine[other]])
-            best = offer(
-                market, best, max(longest, through), is_tabu, 0, item, graph.mode[item], graph.slot[other]
-            )
+            best = offer(market, best, max(longest, through), is_tabu, 0, item, graph.mode[item], graph.slot[other])
     return best
 
 

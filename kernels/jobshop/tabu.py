@@ -84,9 +84,7 @@ class ShopTabu(NamedTuple):
                 item = graph.order[k]
                 work.best_mode[item] = graph.mode[item]
                 # Operations that take no time come first among those that start together.
-                work.best_key[item] = 2 * (graph.forward.reach[item] - graph.span[item]) + min(
-                    1, graph.span[item]
-                )
+                work.best_key[item] = 2 * (graph.forward.reach[item] - graph.span[item]) + min(1, graph.span[item])
         team_sync()
 
     def step(self, work: Search, rng: Random, step: int, steps: int) -> bool:
@@ -153,14 +151,10 @@ class ShopTabu(NamedTuple):
         front_matters, back_matters = forward.reach[first] > graph.span[first], last != path.item[0]
         if item != last and (back_matters or (item == first and front_matters)):
             anywhere = item == first and front_matters
-            best = slide(
-                market, forward, backward, space.before, space.after, True, item, last, anywhere, best
-            )
+            best = slide(market, forward, backward, space.before, space.after, True, item, last, anywhere, best)
         if item != first and (front_matters or (item == last and back_matters)):
             anywhere = item == last and back_matters
-            best = slide(
-                market, backward, forward, space.after, space.before, False, item, first, anywhere, best
-            )
+            best = slide(market, backward, forward, space.after, space.before, False, item, first, anywhere, best)
         if self.reorders and k > 0 and backward.job[item] == path.item[k - 1]:
             other = path.item[k - 1]
             is_free = not has(self.follows[item], other - self.first_item[self.layout.shop.job[item]])
@@ -168,9 +162,7 @@ class ShopTabu(NamedTuple):
                 best = swap_in_job(market, item, other, best)
         return best
 
-    def make(
-        self, work: Search, item: int, destination: int, arcs_until: int, mode_until: int
-    ) -> tuple[int, int]:
+    def make(self, work: Search, item: int, destination: int, arcs_until: int, mode_until: int) -> tuple[int, int]:
         """Makes a move and forbids its reversal. Returns the positions between which heads and tails change."""
         layout, graph, taboos = self.layout, work.graph, work.taboos
         forward, backward, space = graph.forward, graph.backward, layout.shop.space
@@ -217,9 +209,6 @@ class ShopTabu(NamedTuple):
             # Items off the plan sort to the front, and drop back to where their predecessors allow.
             shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
             for k in range(size):
-                genome.order[k], genome.choice[k] = (
-                    order[k],
-                    work.best_mode[order[k]] - shop.first_mode[order[k]],
-                )
+                genome.order[k], genome.choice[k] = (order[k], work.best_mode[order[k]] - shop.first_mode[order[k]])
         team_sync()
         return max(self.goal, work.totals[BEST_MAKESPAN]), work.totals[BEST_WORKLOAD], 0, 0

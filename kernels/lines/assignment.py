@@ -46,9 +46,7 @@ class Reassigner(NamedTuple):
         moved = cycle = 0
         for k in range(len(order)):
             task = order[k]
-            station = work.station[task] = max(
-                self.earliest[task] + choice[k], self.first_allowed(task, work)
-            )
+            station = work.station[task] = max(self.earliest[task] + choice[k], self.first_allowed(task, work))
             work.load[station] += self.time[task]
             moved += station != self.home[task]
         for station in range(len(work.load)):

@@ -7,14 +7,13 @@ that fails without having dropped anything has proved a bound.
 
 from typing import NamedTuple
 
-from popsearch.kernels.ants import FULL_TRAIL, Colony, mark_stretches
+from popsearch.kernels.ants import Colony, mark_stretches
 from popsearch.kernels.arrays import Grid, Ints, Work, copy, fill, sort_by
 from popsearch.kernels.beam import BATCH, Sieve, select_distinct, width_in
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.lines.loads import (
     BULK_LEFT,
-    HALVES,
     HASH,
     KEEP,
     PACK,
@@ -30,13 +29,17 @@ from popsearch.kernels.lines.loads import (
     Stack,
     list_loads,
 )
+from popsearch.kernels.lines.pricing import Appraiser, Goal, spread
 from popsearch.kernels.population import Genome
-from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.rng import Random
 from popsearch.kernels.survey import FLOOR
 from popsearch.kernels.team import lane, team_any, team_sync, width
 
-# The registers of an ant.
-(PHASE, AIM, BACKWARD, WIDTH, STATIONS, CYCLE, STRIDE, LOYALTY, STATION, LATER_ROOM, NODES, NEXT, EXHAUSTIVE, REACHED, PROVED, FOUND, BUDGET) = range(17)  # fmt: skip
+# The registers of an ant: what it is doing, the pass under way, the station under way, and its results.
+PHASE, AIM, BACKWARD, WIDTH, BUDGET = range(5)
+STATIONS, CYCLE, STRIDE, LOYALTY, EXHAUSTIVE = range(5, 10)
+STATION, LATER_ROOM, NODES, NEXT = range(10, 14)
+REACHED, PROVED, FOUND = range(14, 17)
 REGISTERS = 17
 START, EXPAND, GROW, DONE = range(4)
 
@@ -53,33 +56,19 @@ class Beam(NamedTuple):
     result: Genome
 
 
-class Style(NamedTuple):
-    """The most that an ant may add to a task's gain, for each of these, in 16ths of the line's idle share.
-
-    The tighter a line is, the less anything but idle time may count.
-    """
-
-    size: int
-    tail: int
-    chance: int
-    trail: int
-
-
 class LineBeam(NamedTuple):
     forward: Direction
     backward: Direction
     both_ways: bool
     time: Ints
-    total: int  # of all tasks, and of the preloads
     obstacles: Obstacles
-    twin: Ints
     cycle: int  # fixed, or 0 if it is minimised
     stations: int  # likewise
     enough: int  # a first cost that needs no beating: the lower bound, or the takt time
     second_aim: int  # PACK if there is none
     can_prove: bool
     names_stations: bool  # whether a genome's choices are stations
-    style: Style
+    appraiser: Appraiser
     first_width: int
     budget: int
     columns: int
@@ -142,48 +131,11 @@ class LineBeam(NamedTuple):
         team_sync()
         return registers[PHASE] != DONE
 
-    def set_prices(self, direction: Direction, colony: Colony, work: Beam, salt: int) -> None:
-        registers, prices, style = work.registers, work.prices, self.style
-        cycle, size, longest_tail = max(1, registers[CYCLE]), len(self.time), 1
-        for task in range(size):
-            longest_tail = max(longest_tail, direction.tail[task])
-        # Each pass draws its own weights, over a range of sixteen to one.
-        by_size, by_tail = style.size * spread(salt, 0) >> 6, style.tail * spread(salt, 1) >> 6
-        capacity = registers[STATIONS] * cycle
-        idle_share = min(
-            1 << 13, int((registers[STATIONS] + max(0, capacity - self.total)) / capacity * (1 << 16))
-        )
-        for task in range(size):
-            time = self.time[task]
-            share, urgency = int(time / cycle * UNIT), int(direction.tail[task] / longest_tail * 1024)
-            lead = self.lead(colony, task) * (-1 if registers[BACKWARD] else 1)
-            bonus = by_size * (share >> 14) + by_tail * urgency + 16 * style.trail * lead
-            bonus = (bonus + style.chance * (noise(salt, 3 + self.twin[task]) >> 17)) * idle_share >> 14
-            prices.gain[task] = (share if registers[AIM] == PACK else 0) + (share * bonus >> 20)
-            needed = (direction.tail[task] + cycle - 1) // cycle
-            prices.deadline[task] = min(direction.latest[task], registers[STATIONS] + 1 - max(1, needed))
-            prices.bulk[task] = bulk(time, cycle)
-            prices.ranked[task] = task
-            work.sieve.keys[task] = -(share + (share * bonus >> 20))
-            if registers[AIM] == KEEP:
-                prices.gain[task] += share
-                work.sieve.keys[task] += direction.home[task] << 32
-        sort_by(work.sieve.keys, prices.ranked, work.sieve.spare, size)
-        for rank in range(size):
-            prices.rank[prices.ranked[rank]] = rank
-        registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
-
-    def lead(self, colony: Colony, task: int) -> int:
-        """How early the trail wants a task, from -512 to 512."""
-        total = moment = 0
-        for column in range(self.columns):
-            total += colony.trail[task, column]
-            moment += colony.trail[task, column] * (self.columns - 1 - 2 * column)
-        return 512 * moment // (max(total, FULL_TRAIL) * self.columns)
-
     def start(self, direction: Direction, colony: Colony, work: Beam, salt: int) -> None:
         registers = work.registers
-        self.set_prices(direction, colony, work, salt)
+        goal = Goal(registers[AIM], registers[STATIONS], max(1, registers[CYCLE]), registers[BACKWARD])
+        self.appraiser.set_prices(direction, colony.trail, goal, work.prices, work.sieve, salt)
+        registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
         state, totals = work.states[0], work.totals[0]
         fill(totals, 0)
         for task in range(len(state)):
@@ -208,26 +160,30 @@ class LineBeam(NamedTuple):
         registers, shelves, stacks = work.registers, work.shelves, work.stacks
         station, row = registers[STATION], 2 * node + (registers[STATION] - 1) % 2
         job = Job(
-            direction, self.time, self.obstacles, self.twin, work.prices, registers[AIM], station, registers[STATIONS] - station,
-            max(1, registers[CYCLE]), self.room(direction, registers), registers[LATER_ROOM], registers[LOYALTY],
+            direction,
+            self.time,
+            self.obstacles,
+            self.appraiser.twin,
+            work.prices,
+            registers[AIM],
+            station,
+            registers[STATIONS] - station,
+            max(1, registers[CYCLE]),
+            self.room(direction, registers),
+            registers[LATER_ROOM],
+            registers[LOYALTY],
             # Where the beam is not full, each of its lines may search the longer.
             registers[BUDGET] * min(64, registers[WIDTH] // registers[NODES]),
-        )  # fmt: skip
+        )
         stack = Stack(stacks.candidates[lane()], stacks.chosen[lane()], stacks.taken[lane()])
         shelf = Shelf(
-            shelves.key[node],
-            shelves.gain[node],
-            shelves.signature[node],
-            shelves.size[node],
-            shelves.tasks[node],
+            shelves.key[node], shelves.gain[node], shelves.signature[node], shelves.size[node], shelves.tasks[node]
         )
         return list_loads(job, Partial(work.states[row], work.totals[row]), stack, shelf)
 
     def select(self, work: Beam) -> None:
         registers, shelves = work.registers, work.shelves
-        kept, dropped = select_distinct(
-            shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve
-        )
+        kept, dropped = select_distinct(shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve)
         registers[EXHAUSTIVE] &= not dropped
         registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
         if kept == 0:
@@ -303,27 +259,3 @@ class LineBeam(NamedTuple):
 
     def mark(self, genome: Genome, columns: Ints) -> None:
         mark_stretches(genome, columns, self.columns)
-
-
-def spread(salt: int, number: int) -> int:
-    """A random number from 64 to 1024, about even on a logarithmic scale."""
-    drawn = noise(salt, number)
-    return (64 + (drawn & 63)) << (drawn >> 6 & 3)
-
-
-def bulk(time: int, cycle: int) -> int:
-    """A task's weight in the bounds by halves and by thirds of the cycle time."""
-    halves = 2 if 2 * time > cycle else 1 if 2 * time == cycle else 0
-    thirds = 3 * time
-    sixths = (
-        6
-        if thirds > 2 * cycle
-        else 4
-        if thirds == 2 * cycle
-        else 3
-        if thirds > cycle
-        else 2
-        if thirds == cycle
-        else 0
-    )
-    return halves << HALVES | sixths

@@ -144,9 +144,7 @@ def give_back(job: Job, state: Ints, candidates: Ints, place: int, count: int) -
 
 def gain_of(job: Job, task: int) -> int:
     home = job.direction.home[task]
-    return job.prices.gain[task] + (
-        job.loyalty if home == job.station else -job.loyalty if home > job.station else 0
-    )
+    return job.prices.gain[task] + (job.loyalty if home == job.station else -job.loyalty if home > job.station else 0)
 
 
 def is_sound(job: Job, state: Ints, stack: Stack, depth: int, count: int, idle: int) -> bool:
@@ -178,12 +176,7 @@ def shelve(job: Job, partial: Partial, stack: Stack, depth: int, shelf: Shelf, k
     for level in range(depth):
         task = shelf.tasks[worst, level] = stack.candidates[stack.chosen[level]]
         signature = (signature + signature_of(job.twin[task])) & (HUGE - 1)
-    shelf.key[worst], shelf.gain[worst], shelf.signature[worst], shelf.size[worst] = (
-        key,
-        gain,
-        signature,
-        depth,
-    )
+    shelf.key[worst], shelf.gain[worst], shelf.signature[worst], shelf.size[worst] = (key, gain, signature, depth)
 
 
 def list_ready(job: Job, state: Ints, candidates: Ints) -> int:
@@ -207,9 +200,7 @@ def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
     threshold, is_new, is_complete = -HUGE, True, True
     while True:
         first = place
-        while place < count and not fits(
-            job, state, stack.candidates[place], idle, depth < len(stack.chosen)
-        ):
+        while place < count and not fits(job, state, stack.candidates[place], idle, depth < len(stack.chosen)):
             place = count if prices.deadline[stack.candidates[place]] <= job.station else place + 1
         spent += 8 + place - first
         if is_new and (place == count or job.aim != PACK) and can_finish(job, work_left, bulk_left):

@@ -106,9 +106,7 @@ class BatchMoves(NamedTuple):
     def somewhere(self, queues: Queues, part: int, batch: Ints, rng: Random) -> tuple[int, int]:
         """A machine that the part fits, and a place on it at about the time of the part's batch."""
         plant = self.plant
-        machine = plant.fits[
-            plant.first_fit[part] + rng.below(plant.first_fit[part + 1] - plant.first_fit[part])
-        ]
+        machine = plant.fits[plant.first_fit[part] + rng.below(plant.first_fit[part + 1] - plant.first_fit[part])]
         machine = batch[MACHINE] if rng.below(4) == 0 else machine
         length, place = queues.length[machine], batch[PLACE]
         if machine != batch[MACHINE]:
@@ -157,11 +155,7 @@ class BatchMoves(NamedTuple):
         first, second = sizes
         part, plant = batch[FIRST], self.plant
         while part != NO_PART:
-            goes = (
-                part == traveller
-                or rule == ALL
-                or (rule == LATER and plant.due[part] >= plant.due[traveller])
-            )
+            goes = part == traveller or rule == ALL or (rule == LATER and plant.due[part] >= plant.due[traveller])
             if (home == 0) != goes:
                 queues.drafts[0, first], first = part, first + 1
             else:
@@ -229,12 +223,7 @@ class BatchMoves(NamedTuple):
             splice = work.pending[turn]
             count = min(1, splice[5]) if splice[3] == DRAFT else splice[5] - splice[4]
             queues.length[splice[0]] = replace(
-                queues.queue[splice[0]],
-                queues.length[splice[0]],
-                splice[1],
-                splice[2],
-                work.incoming[turn],
-                count,
+                queues.queue[splice[0]], queues.length[splice[0]], splice[1], splice[2], work.incoming[turn], count
             )
         for turn in range(1 if work.pending[0, 0] == work.pending[1, 0] else 2):
             retime(queues, self.plant, work.pending[turn, 0], work.pending[turn, 1])

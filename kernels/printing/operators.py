@@ -16,9 +16,7 @@ class Notes(NamedTuple):
 class PaperOperators(NamedTuple):
     size: int
 
-    def cross(
-        self, space: Space, mother: Genome, father: Genome, child: Genome, work: Notes, rng: Random
-    ) -> None:
+    def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, work: Notes, rng: Random) -> None:
         """Some parts keep the mother's places and take the father's machines; the rest, the other way round."""
         wanted = 1 + rng.below(self.size - 1)
         for k in range(self.size):

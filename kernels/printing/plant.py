@@ -35,9 +35,7 @@ class Plant(NamedTuple):
     penalty: Ints
     plate: Ints
     melting: Grid  # by part and machine: the time for its volume, or UNFIT
-    layering: (
-        Grid  # likewise, for its height. A batch takes its parts' sum of the one and greatest of the other.
-    )
+    layering: Grid  # likewise, for its height. A batch takes its parts' sum of the one and greatest of the other.
     setups: Grid  # row `machine * (materials + 1) + previous`; the last of a machine's rows is for its first batch
     first_fit: Ints
     fits: Ints
@@ -87,11 +85,7 @@ class Plant(NamedTuple):
         busy = tardiness = 0
         for batch in range(count):
             machine, material = work.machine[batch], work.material[batch]
-            time = (
-                self.setup(machine, work.loaded[machine], material)
-                + work.melting[batch]
-                + work.layering[batch]
-            )
+            time = self.setup(machine, work.loaded[machine], material) + work.melting[batch] + work.layering[batch]
             work.end[batch] = work.clock[machine] = work.clock[machine] + time
             work.loaded[machine] = material
             busy += time

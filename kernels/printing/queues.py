@@ -10,8 +10,10 @@ from popsearch.kernels.cost import HUGE
 from popsearch.kernels.printing.plant import UNFIT, Plant
 
 NO_PART = -1
-# The columns of a batch. The last two are summed over its queue up to and including it.
-MACHINE, PLACE, FIRST, MATERIAL, AREA, TIME, EARLIEST_DUE, LATEST_DUE, PENALTY, WEIGHTED_DUE, END, TARDINESS, LATE_PENALTY = range(13)  # fmt: skip
+# The columns of a batch: what it is, when its parts are due, and its queue's figures up to and including it.
+MACHINE, PLACE, FIRST, MATERIAL, AREA, TIME = range(6)
+EARLIEST_DUE, LATEST_DUE, PENALTY, WEIGHTED_DUE = range(6, 10)
+END, TARDINESS, LATE_PENALTY = range(10, 13)
 COLUMNS = 13
 
 # The machine, the stretch that goes, and what comes: a machine and a stretch of its queue, or DRAFT, the
@@ -143,20 +145,12 @@ def summarise(work: Queues, plant: Plant, number: int, machine: int) -> None:
     earliest, latest, part = HUGE, -HUGE, batch[FIRST]
     batch[MACHINE], batch[MATERIAL] = machine, plant.material[part]
     while part != NO_PART:
-        melting, layering = (
-            melting + plant.melting[part, machine],
-            max(layering, plant.layering[part, machine]),
-        )
+        melting, layering = (melting + plant.melting[part, machine], max(layering, plant.layering[part, machine]))
         area, penalty = area + plant.area[part], penalty + plant.penalty[part]
         weighted_due += plant.penalty[part] * plant.due[part]
         earliest, latest = min(earliest, plant.due[part]), max(latest, plant.due[part])
         work.batch_of[part], part = number, work.next_part[part]
-    batch[AREA], batch[TIME], batch[PENALTY], batch[WEIGHTED_DUE] = (
-        area,
-        melting + layering,
-        penalty,
-        weighted_due,
-    )
+    batch[AREA], batch[TIME], batch[PENALTY], batch[WEIGHTED_DUE] = (area, melting + layering, penalty, weighted_due)
     batch[EARLIEST_DUE], batch[LATEST_DUE] = earliest, latest
 
 
@@ -167,10 +161,7 @@ def retime(work: Queues, plant: Plant, machine: int, start: int) -> None:
         batch = work.batch[work.queue[machine, place]]
         if batch[MACHINE] != machine:
             summarise(work, plant, work.queue[machine, place], machine)
-        clock, material = (
-            clock + plant.setup(machine, material, batch[MATERIAL]) + batch[TIME],
-            batch[MATERIAL],
-        )
+        clock, material = (clock + plant.setup(machine, material, batch[MATERIAL]) + batch[TIME], batch[MATERIAL])
         part = batch[FIRST] if clock > batch[EARLIEST_DUE] else NO_PART
         while part != NO_PART:
             late += plant.penalty[part] if clock > plant.due[part] else 0

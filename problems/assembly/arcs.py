@@ -37,14 +37,12 @@ class Arcs:
     def _by_attributes(self, assembly: Assembly) -> tuple[Any, Any]:
         weights = {key: assembly.scale.up(weight) for key, weight in assembly.attribute_weights.items()}
         codes = [
-            np.unique([getattr(item, key) for item in assembly.connectors], return_inverse=True)[1]
-            for key in weights
+            np.unique([getattr(item, key) for item in assembly.connectors], return_inverse=True)[1] for key in weights
         ]
         kinds, kind = np.unique(np.transpose(codes), axis=0, return_inverse=True)
         self.ceiling = sum(weights.values())
         return kind.ravel(), sum(
-            weight * (code[:, np.newaxis] != code)
-            for weight, code in zip(weights.values(), kinds.T, strict=True)
+            weight * (code[:, np.newaxis] != code) for weight, code in zip(weights.values(), kinds.T, strict=True)
         )
 
     def rows(self, backward: bool = False) -> Iterator[Any]:
@@ -55,9 +53,9 @@ class Arcs:
         for first in range(0, size, ROWS):
             items = np.arange(first, min(size, first + ROWS))
             related = (self.ancestors[items] | self.descendants[items]).view(np.uint8)
-            forbidden = np.pad(
-                np.unpackbits(related, axis=1, count=size, bitorder="little"), ((0, 0), (0, 1))
-            ).astype(bool)
+            forbidden = np.pad(np.unpackbits(related, axis=1, count=size, bitorder="little"), ((0, 0), (0, 1))).astype(
+                bool
+            )
             for row, item in zip(forbidden, items.tolist(), strict=True):
                 row[ahead[item]], row[item], row[size] = False, True, bool(ahead[item])
             yield np.where(forbidden, IMPOSSIBLE, table[self.kind[items]][:, self.kind])
@@ -69,9 +67,7 @@ class Arcs:
         for costs in self.rows(backward):
             keys = costs + rng.random(costs.shape, np.float32)
             nearest = np.argpartition(keys, count - 1)[:, :count]
-            nearest = np.take_along_axis(
-                nearest, np.argsort(np.take_along_axis(keys, nearest, 1), kind="stable"), 1
-            )
+            nearest = np.take_along_axis(nearest, np.argsort(np.take_along_axis(keys, nearest, 1), kind="stable"), 1)
             possible = np.minimum(count, (costs < IMPOSSIBLE).sum(axis=1, keepdims=True))
             lists.append(np.take_along_axis(nearest, np.arange(count) * possible // count, 1))
         return np.concatenate(lists).astype(np.int32)
@@ -80,10 +76,7 @@ class Arcs:
     def least(self) -> Any:
         """The cheapest way into each item, and in a second row, out of it."""
         return np.array(
-            [
-                np.concatenate([costs.min(axis=1) for costs in self.rows(backward)])
-                for backward in (True, False)
-            ]
+            [np.concatenate([costs.min(axis=1) for costs in self.rows(backward)]) for backward in (True, False)]
         )
 
     def lower_bound(self) -> int:

@@ -74,9 +74,7 @@ class PathEncoding(Encoding):
         choices, links, effort = (16, 1, 100) if self._has_ties else (8, 25, 700)
         after, before = (self.arcs.cheapest(min(size, choices), backward, rng) for backward in (False, True))
         scratch = exchange.Route(ints(size + 2), ints(size), ints(size + 2), ints(links, 3), longs(3))
-        kernel = exchange.Exchanges(
-            self.space, self.distances, after, before, reach=LONGEST_SCAN, attempts=10
-        )
+        kernel = exchange.Exchanges(self.space, self.distances, after, before, reach=LONGEST_SCAN, attempts=10)
         return Part(kernel, scratch, effort)
 
     def _typical_rise(self) -> float:
@@ -93,19 +91,19 @@ class PathEncoding(Encoding):
         size, words = self.size, self.arcs.ancestors.shape[1]
         children = min(size, CHILDREN)
         width = max(
-            1,
-            min(
-                MOST_WIDTH,
-                size << min(size, 20),
-                BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48),
-            ),
+            1, min(MOST_WIDTH, size << min(size, 20), BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48))
         )
         done, ready = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
         scratch = beam.Tree(
-            longs(beam.REGISTERS), beam.Prefixes(done, ready, longs(2 * width), longs(2 * width)),
-            longs(width, children), longs(width, children), ints(width, children), ints(size, width), ints(size, width),
+            longs(beam.REGISTERS),
+            beam.Prefixes(done, ready, longs(2 * width), longs(2 * width)),
+            longs(width, children),
+            longs(width, children),
+            ints(width, children),
+            ints(size, width),
+            ints(size, width),
             sieve(width, width * children),
-        )  # fmt: skip
+        )
         return Part(
             beam.PathBeam(self.space, self.distances, self.arcs.least, 8, TRAIL_COLUMNS),
             scratch,
@@ -122,9 +120,7 @@ class PathEncoding(Encoding):
         if name == "crossover=pmx_tree":
             return Part(guided.TreeRepair(arcs.ancestors), mending(size))
         if name == "mutation=insert_tree":
-            return Part(
-                guided.TreeRepair(arcs.ancestors), guided.Branches(ints(size), ints(size), ints(size))
-            )
+            return Part(guided.TreeRepair(arcs.ancestors), guided.Branches(ints(size), ints(size), ints(size)))
         if name not in {"crossover=guided", "mutation=guided"}:
             return None
         table = arcs.table[:-1, :-1].copy()
@@ -132,8 +128,7 @@ class PathEncoding(Encoding):
         table[alone, alone] = arcs.ceiling  # nothing is its own neighbour
         ideal = (arcs.ceiling - table.min(axis=1))[arcs.kind[:-1]].astype(float)
         return Part(
-            guided.Guided(self.distances, arcs.ceiling, ideal),
-            ints(size) if name.startswith("crossover") else (),
+            guided.Guided(self.distances, arcs.ceiling, ideal), ints(size) if name.startswith("crossover") else ()
         )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:

@@ -40,30 +40,22 @@ def read_table(source: Source, options: Options) -> Draft:
     table = require_table(source, COLUMNS, options)
     known = {row.name("id") for row in table}
     connectors = [
-        {key: row.name(key) for key in COLUMNS.required} | {"after": row.names("after", known)}
-        for row in table
+        {key: row.name(key) for key in COLUMNS.required} | {"after": row.names("after", known)} for row in table
     ]
     return Draft(
-        {"connectors": connectors},
-        LineMap({("connectors", number): row.line for number, row in enumerate(table)}),
+        {"connectors": connectors}, LineMap({("connectors", number): row.line for number, row in enumerate(table)})
     )
 
 
 def _matrix_lines(source: Source) -> tuple[int | None, list[Line]]:
     """The size that a TSPLIB header declares, if there is one, and the lines after it."""
     lines, size = all_lines(source, ":"), None
-    body = next(
-        (number + 1 for number, line in enumerate(lines) if line.words[0].upper() == "EDGE_WEIGHT_SECTION"), 0
-    )
+    body = next((number + 1 for number, line in enumerate(lines) if line.words[0].upper() == "EDGE_WEIGHT_SECTION"), 0)
     for line in lines[:body]:
         key = line.word("a key").upper()
         if key == "DIMENSION":
             size = line.whole("the dimension", 1, limits.MATRIX_ITEMS)
-        elif key in {"TYPE", "EDGE_WEIGHT_FORMAT"} and line.word(key).upper() not in {
-            "SOP",
-            "ATSP",
-            "FULL_MATRIX",
-        }:
+        elif key in {"TYPE", "EDGE_WEIGHT_FORMAT"} and line.word(key).upper() not in {"SOP", "ATSP", "FULL_MATRIX"}:
             raise line.error("only a sequential ordering problem with a full matrix can be read")
     return size, [line for line in lines[body:] if line.words != ["EOF"]]
 
@@ -75,9 +67,7 @@ def read_sop(source: Source, options: Options) -> Draft:
         raise source.error(None, "the file ends before the matrix")
     count = sum(len(line.words) for line in lines)
     size = (
-        declared
-        if declared and count == declared**2
-        else lines[0].whole("the number of nodes", 1, limits.MATRIX_ITEMS)
+        declared if declared and count == declared**2 else lines[0].whole("the number of nodes", 1, limits.MATRIX_ITEMS)
     )
     if declared not in (None, size):
         raise lines[0].error(f"the header declares {declared} nodes, but the matrix does not fit that")
@@ -97,16 +87,12 @@ def read_sop(source: Source, options: Options) -> Draft:
         before = {other for other, cost in enumerate(row, 1) if cost == MUST_PRECEDE and other != node}
         before |= set(range(1, node if node == size else min(node, 2)))
         connectors.append({"id": node, "after": sorted(before)})
-    return Draft(
-        {"connectors": connectors, "costs": [[max(0, cost) for cost in row] for row in rows]}, places
-    )
+    return Draft({"connectors": connectors, "costs": [[max(0, cost) for cost in row] for row in rows]}, places)
 
 
 def adjust(values: dict[str, Any], options: Options) -> dict[str, Any]:
     if options and not isinstance(options["weights"], dict):
-        raise InputError(
-            "problem.weights is a mapping, such as problem.weights.tool=2 problem.weights.direction=1"
-        )
+        raise InputError("problem.weights is a mapping, such as problem.weights.tool=2 problem.weights.direction=1")
     return values | dict(options)
 
 

@@ -62,10 +62,14 @@ class Assembly(Instance):
 
     @cached_property
     def precedence(self) -> Precedence:
-        return Precedence([
-            look_up(connector.after, self.numbers, f"connector '{connector.id}' comes after", ("connectors", number))
-            for number, connector in enumerate(self.connectors)
-        ])  # fmt: skip
+        return Precedence(
+            [
+                look_up(
+                    connector.after, self.numbers, f"connector '{connector.id}' comes after", ("connectors", number)
+                )
+                for number, connector in enumerate(self.connectors)
+            ]
+        )
 
     @cached_property
     def attribute_weights(self) -> dict[Attribute, Number]:
@@ -86,9 +90,7 @@ class Assembly(Instance):
         elif self.weights is not None:
             raise InputError("weights have no effect where costs are given", ("weights",))
         elif len(self.costs) != size or any(len(row) != size for row in self.costs):
-            raise InputError(
-                f"costs must have {size} rows of {size} numbers, one for each connector", ("costs",)
-            )
+            raise InputError(f"costs must have {size} rows of {size} numbers, one for each connector", ("costs",))
         dearest = max(map(max, self.costs)) if self.costs else sum(self.attribute_weights.values())
         self.scale.check(size * self.scale.up(dearest), "the cost of a path", LARGEST_PATH)
         return self
@@ -99,9 +101,7 @@ class Assembly(Instance):
         for number, connector in enumerate(self.connectors):
             for attribute in self.attribute_weights:
                 if getattr(connector, attribute) is None:
-                    raise InputError(
-                        f"connector '{connector.id}': '{attribute}' is missing", ("connectors", number)
-                    )
+                    raise InputError(f"connector '{connector.id}': '{attribute}' is missing", ("connectors", number))
 
     def in_order(self, rows: Sequence[Step]) -> list[Connector]:
         return [self.connectors[self.numbers[row.connector]] for row in rows]
@@ -119,9 +119,7 @@ class Assembly(Instance):
         ]
         if self.costs is not None:
             return {
-                "cost": sum(
-                    self.costs[self.numbers[one.id]][self.numbers[other.id]] for one, other in pairwise(order)
-                )
+                "cost": sum(self.costs[self.numbers[one.id]][self.numbers[other.id]] for one, other in pairwise(order))
             }, faults
         weights = self.attribute_weights
         alike = sum(

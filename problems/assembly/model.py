@@ -44,22 +44,14 @@ class PathModel(ExactModel):
 
     def degrees(self) -> Iterator[Any]:
         for item in range(self.depot + 1):
-            yield (
-                sum(self.model.step[item, other] for other in np.flatnonzero(self.costs[item] < IMPOSSIBLE))
-                == 1
-            )
-            yield (
-                sum(
-                    self.model.step[other, item] for other in np.flatnonzero(self.costs[:, item] < IMPOSSIBLE)
-                )
-                == 1
-            )
+            yield (sum(self.model.step[item, other] for other in np.flatnonzero(self.costs[item] < IMPOSSIBLE)) == 1)
+            yield (sum(self.model.step[other, item] for other in np.flatnonzero(self.costs[:, item] < IMPOSSIBLE)) == 1)
 
     def positions(self) -> Iterator[Any]:
         step, place = self.model.step, self.model.place
         for one, other in (arc for arc in step if self.depot not in arc):
             span = max(2, self.last[one] - self.first[other] + 1)
-            back = step[other, one] if (other, one) in step else 0
+            back = step[other, one] if self.costs[other, one] < IMPOSSIBLE else 0
             yield place[one] - place[other] + span * step[one, other] + (span - 2) * back <= span - 1
             if one < other and (other, one) in step:
                 yield step[one, other] + back <= 1
@@ -70,9 +62,7 @@ class PathModel(ExactModel):
             yield from (place[item] >= place[other] + 2 - step[other, item] for other in before)
 
     def solution(self, model: Any) -> list[Row]:
-        return self.encoding.solution(
-            genome_of(sorted(model.place, key=lambda item: model.place[item].value))
-        )
+        return self.encoding.solution(genome_of(sorted(model.place, key=lambda item: model.place[item].value)))
 
     def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
         return self.encoding.objective((int(values[0]), 0, 0, 0))

@@ -20,10 +20,7 @@ def draw_sequence(assembly: Assembly, order: Sequence[Connector], figure: "Figur
     if assembly.costs is None:
         _draw_strips(order, axes)
     else:
-        costs = [
-            assembly.costs[assembly.numbers[one.id]][assembly.numbers[other.id]]
-            for one, other in pairwise(order)
-        ]
+        costs = [assembly.costs[assembly.numbers[one.id]][assembly.numbers[other.id]] for one, other in pairwise(order)]
         places = np.arange(1, len(order))
         charts.boxes(axes, places - 0.5, places + 0.5, 0, costs, facecolors="#6baed6")
         axes.set(ylim=(0, 1.05 * float(max(costs, default=0)) or 1), ylabel="cost of the step")
@@ -35,10 +32,7 @@ def draw_sequence(assembly: Assembly, order: Sequence[Connector], figure: "Figur
 def _draw_strips(order: Sequence[Connector], axes: "Axes") -> None:
     attributes = ATTRIBUTES[::-1]
     for strip, attribute in enumerate(attributes):
-        runs = [
-            (value, len(list(run)))
-            for value, run in groupby(getattr(item, attribute) or "" for item in order)
-        ]
+        runs = [(value, len(list(run))) for value, run in groupby(getattr(item, attribute) or "" for item in order)]
         values = sorted({value for value, _ in runs})
         colour = dict(zip(values, charts.colours(len(values)), strict=True))
         edges = np.cumsum([0, *(length for _, length in runs)]) - 0.5
@@ -51,20 +45,11 @@ def _draw_strips(order: Sequence[Connector], axes: "Axes") -> None:
             facecolors=[colour[value] for value, _ in runs],
             alpha=0.6,
         )
-        axes.vlines(
-            edges[1:-1], strip - 0.45, strip + 0.45, color="black", linewidth=1.2 if len(runs) < 200 else 0.2
-        )
+        axes.vlines(edges[1:-1], strip - 0.45, strip + 0.45, color="black", linewidth=1.2 if len(runs) < 200 else 0.2)
         for (value, length), left in zip(runs, edges, strict=False):
             if length / len(order) > 0.008 * (1 + len(value)):
-                axes.text(
-                    left + length / 2, strip, charts.literal(value), ha="center", va="center", fontsize=8
-                )
+                axes.text(left + length / 2, strip, charts.literal(value), ha="center", va="center", fontsize=8)
         axes.text(
-            1.01,
-            strip,
-            f"{len(runs) - 1} changes",
-            transform=axes.get_yaxis_transform(),
-            va="center",
-            fontsize=9,
+            1.01, strip, f"{len(runs) - 1} changes", transform=axes.get_yaxis_transform(), va="center", fontsize=9
         )
     charts.label_rows(axes, attributes)

@@ -24,16 +24,13 @@ class BalancingEncoding(Encoding):
         self.line = line
         self.workload = Workload([line.scale.up(task.time) for task in line.tasks], line.precedence)
         self.stations = min(line.stations or 0, len(line.tasks))
-        self.cycle = (
-            self.workload.least_cycle(self.stations) if self.stations else line.scale.up(line.cycle_time or 0)
-        )
+        self.cycle = self.workload.least_cycle(self.stations) if self.stations else line.scale.up(line.cycle_time or 0)
         self.bound = self.cycle if self.stations else self.workload.fewest_stations(self.cycle)
         self.space = line.precedence.space()
         self._longest = int(self.workload.times.max())
         passes = self._longest.bit_length() if self.stations else 1
         self.evaluator = Part(
-            Cutter(self.workload.times, self.cycle, self.stations, self._longest),
-            effort=2 * self.size * passes,
+            Cutter(self.workload.times, self.cycle, self.stations, self._longest), effort=2 * self.size * passes
         )
 
     def _cut(self, order: list[int], cycle: int) -> list[int]:

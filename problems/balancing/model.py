@@ -32,24 +32,14 @@ class BalancingModel(StationModel):
             constrain(model, "capacity", (self.load(station) <= model.cycle for station in range(stations)))
             return model, [model.cycle]
         model.used = pyo.Var(range(stations), within=pyo.Binary, initialize=1)
-        constrain(
-            model,
-            "capacity",
-            (self.load(station) <= cycle * model.used[station] for station in range(stations)),
-        )
+        constrain(model, "capacity", (self.load(station) <= cycle * model.used[station] for station in range(stations)))
         constrain(model, "opening", (model.at[place] <= model.used[place[1]] for place in model.at))
-        constrain(
-            model,
-            "no_gaps",
-            (model.used[station] <= model.used[station - 1] for station in range(1, stations)),
-        )
+        constrain(model, "no_gaps", (model.used[station] <= model.used[station - 1] for station in range(1, stations)))
         constrain(model, "bound", [model.used[encoding.bound - 1] >= 1])
         return model, [sum(model.used.values())]
 
     def solution(self, model: Any) -> list[Row]:
-        return numbered_from_one(
-            list(self.line.numbers), self.line.precedence.order(), self.stations_of(model)
-        )
+        return numbered_from_one(list(self.line.numbers), self.line.precedence.order(), self.stations_of(model))
 
     def objective(self, values: Sequence[float]) -> Mapping[str, SupportsFloat]:
         return self.encoding.objective((int(values[0]), 0, 0, 0))

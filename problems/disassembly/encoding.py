@@ -1,8 +1,8 @@
 """Disassembly for the engine: an order of tasks, cut into stations in the best way, or greedily as published."""
 
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import takewhile
 from typing import Any, SupportsFloat
 
 import numpy as np
@@ -44,13 +44,10 @@ class DisassemblyEncoding(Encoding):
     def _elapsed(self, order: list[int]) -> list[int]:
         place = {task: number for number, task in enumerate(order)}
         extras = [
-            sum(extra for other, extra in self.obstacles[task].items() if place[other] > place[task])
-            for task in order
+            sum(extra for other, extra in self.obstacles[task].items() if place[other] > place[task]) for task in order
         ]
         times = self.workload.times[order] + extras
-        if oversize := [
-            self.line.tasks[task].id for task, time in zip(order, times, strict=True) if time > self.cycle
-        ]:
+        if oversize := [self.line.tasks[task].id for task, time in zip(order, times, strict=True) if time > self.cycle]:
             raise InputError(
                 f"no order was found in which slowed_by leaves task {listed(oversize)} within the cycle time"
             )
@@ -65,16 +62,9 @@ class DisassemblyEncoding(Encoding):
                 first = end - 1
             while elapsed[end] - elapsed[first] > self.cycle:
                 first += 1
-            rivals = (
-                [first]
-                if self._greedy
-                else takewhile(lambda start: best[start][0] == best[first][0], range(first, end))
-            )
+            rivals = range(first, first + 1 if self._greedy else bisect_left(best, (best[first][0] + 1,), first, end))
             best.append(
-                min(
-                    (best[k][0] + 1, best[k][1] + (self.cycle - elapsed[end] + elapsed[k]) ** 2, k)
-                    for k in rivals
-                )
+                min((best[k][0] + 1, best[k][1] + (self.cycle - elapsed[end] + elapsed[k]) ** 2, k) for k in rivals)
             )
         stations, end = [0] * len(order), len(order)
         while end:
@@ -89,10 +79,7 @@ class DisassemblyEncoding(Encoding):
         return genome_of(self.line.order_of(solution))
 
     def objective(self, cost: Cost) -> Mapping[str, SupportsFloat]:
-        balance, demand = (
-            Scale(2 * self.line.scale.places).down(cost[1]),
-            self.line.demand_scale.down(cost[3]),
-        )
+        balance, demand = (Scale(2 * self.line.scale.places).down(cost[1]), self.line.demand_scale.down(cost[3]))
         return {"stations": cost[0], "balance": balance, "hazard": cost[2], "demand": demand}
 
     def cost_units(self) -> Cost:
@@ -110,8 +97,7 @@ class DisassemblyEncoding(Encoding):
     def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
         rules = priorities(self.workload, self.cycle).values()
         return [
-            genome_of(fill_stations(self.workload, self.cycle, priority.tolist(), self.obstacles))
-            for priority in rules
+            genome_of(fill_stations(self.workload, self.cycle, priority.tolist(), self.obstacles)) for priority in rules
         ]
 
     def moves(self) -> Part:

@@ -26,10 +26,7 @@ def generate(size: int = 50, seed: int = 0, density: float = 1.5, stations: int 
     rng = np.random.default_rng(seed)
     tasks = generator.tasks(size, density, rng)
     for number, task in enumerate(tasks, 1):
-        task |= {
-            "hazardous": bool(rng.random() < 0.2),
-            "demand": int(rng.integers(10) * (rng.random() < 0.5)),
-        }
+        task |= {"hazardous": bool(rng.random() < 0.2), "demand": int(rng.integers(10) * (rng.random() < 0.5))}
         if len(task["after"]) > 1 and rng.random() < 0.3:
             task["after"], task["after_any"] = task["after"][2:], task["after"][:2]
         other = number + int(rng.choice([-2, -1, 1, 2]))
@@ -54,8 +51,7 @@ def recognises(source: Source) -> bool:
         return False
     found = readers.sections(source)
     has_kinds = any(
-        len(",".join(line.words).replace(",", " ").split()) == 3
-        for line in found.get("precedence relations", [])
+        len(",".join(line.words).replace(",", " ").split()) == 3 for line in found.get("precedence relations", [])
     )
     return has_kinds or bool(found.keys() & readers.DISASSEMBLY_SECTIONS)
 

@@ -47,12 +47,8 @@ class Disassembly(Line):
             if task.id in task.slowed_by:
                 raise InputError(f"task '{task.id}' is slowed by itself", ("tasks", number))
         size = len(self.tasks)
-        self.scale.check(
-            size * self.scale.up(self.cycle_time) ** 2, "the squared cycle time", limits.LARGEST_COST
-        )
-        self.demand_scale.check(
-            size * self.demand_scale.up(sum(task.demand for task in self.tasks)), "the demand"
-        )
+        self.scale.check(size * self.scale.up(self.cycle_time) ** 2, "the squared cycle time", limits.LARGEST_COST)
+        self.demand_scale.check(size * self.demand_scale.up(sum(task.demand for task in self.tasks)), "the demand")
         return self
 
     def other_times(self) -> list[Number]:

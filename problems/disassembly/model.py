@@ -30,21 +30,16 @@ class DisassemblyModel(StationModel):
         place = {self.line.numbers[row["task"]]: number for number, row in enumerate(rows)}
         self.stations = range(rows[-1]["station"])
         model = self.assign(
-            self.windows_for(len(self.stations), encoding.cycle),
-            [rows[place[task]]["station"] - 1 for task in tasks],
+            self.windows_for(len(self.stations), encoding.cycle), [rows[place[task]]["station"] - 1 for task in tasks]
         )
         pairs = list(combinations(tasks, 2))
         model.first = pyo.Var(
-            pairs,
-            within=pyo.Binary,
-            initialize={(one, other): int(place[one] < place[other]) for one, other in pairs},
+            pairs, within=pyo.Binary, initialize={(one, other): int(place[one] < place[other]) for one, other in pairs}
         )
         triples = [(task, other, station) for task, station in model.at for other in encoding.obstacles[task]]
         model.slowed = pyo.Var(triples, bounds=(0, 1))
         for task, other, station in triples:
-            model.slowed[task, other, station].value = model.at[task, station].value * (
-                place[task] < place[other]
-            )
+            model.slowed[task, other, station].value = model.at[task, station].value * (place[task] < place[other])
         model.used = pyo.Var(self.stations, within=pyo.Binary, initialize=1)
         idle = [pyo.value(self.idle(station)) for station in self.stations]
         model.idle = pyo.Var(self.stations, within=pyo.NonNegativeIntegers, initialize=dict(enumerate(idle)))
@@ -79,17 +74,14 @@ class DisassemblyModel(StationModel):
         for task in tasks:
             yield from (self.before(other, task) == 1 for other in graph.required[task])
             if graph.alternatives[task]:
-                yield (
-                    sum(self.before(other, task) for other in graph.alternatives[task] if other != task) >= 1
-                )
+                yield (sum(self.before(other, task) for other in graph.alternatives[task] if other != task) >= 1)
         for one, two, three in combinations(tasks, 3):
             circuit = self.before(one, two) + self.before(two, three) + self.before(three, one)
             yield from (circuit >= 1, circuit <= 2)
         for one, other in permutations(tasks, 2):
             overlap = (station for station in self.windows[other] if station < self.windows[one][-1])
             yield from (
-                self.by(other, station) - self.by(one, station) <= 1 - self.before(one, other)
-                for station in overlap
+                self.by(other, station) - self.by(one, station) <= 1 - self.before(one, other) for station in overlap
             )
 
     def slowing(self) -> Iterator[Any]:

@@ -163,6 +163,4 @@ def to_json(document: dict[str, Any]) -> str:
             return "[\n  " + ",\n  ".join(json.dumps(item, ensure_ascii=False) for item in value) + "\n ]"
         return json.dumps(value, ensure_ascii=False)
 
-    return (
-        "{\n" + ",\n".join(f" {json.dumps(key)}: {text(value)}" for key, value in document.items()) + "\n}\n"
-    )
+    return "{\n" + ",\n".join(f" {json.dumps(key)}: {text(value)}" for key, value in document.items()) + "\n}\n"

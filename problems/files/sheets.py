@@ -86,9 +86,7 @@ def _workbook(source: Source) -> list[Sheet]:
 def _check_archive(source: Source) -> None:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(
-                f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MiB"
-            )
+            raise InputError(f"the workbook unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MiB")
         for name in archive.namelist():
             content = archive.read(name) if name.endswith(".xml") else b""
             if b"<!ENTITY" in content:

@@ -57,9 +57,7 @@ class Source:
             raise self.error(None, f"problem.encoding={encoding} is not a known text encoding") from None
         except UnicodeError as error:
             if encoding:
-                raise self.error(
-                    None, f"this is not {encoding} text ({error}); set problem.encoding"
-                ) from None
+                raise self.error(None, f"this is not {encoding} text ({error}); set problem.encoding") from None
         # The five bytes that Windows-1252 lacks turn up in the comments of DOS files.
         return self.data.decode("cp1252", errors="replace")
 

@@ -34,9 +34,7 @@ class Columns:
 
     def keys(self, header: Sequence[str]) -> list[str]:
         """Headers without case, units in brackets, or a difference between spaces and underscores."""
-        words = [
-            re.sub(r"[\s_-]+", "_", re.sub(r"\s*[(\[].*[)\]]$", "", cell.lower()).strip()) for cell in header
-        ]
+        words = [re.sub(r"[\s_-]+", "_", re.sub(r"\s*[(\[].*[)\]]$", "", cell.lower()).strip()) for cell in header]
         return [word if self.aliases.get(word) in words else self.aliases.get(word, word) for word in words]
 
     def heads(self, cells: Sequence[str]) -> bool:
@@ -54,15 +52,11 @@ class Table:
         self._extra = [(cell, key) for cell, key in zip(cells, keys, strict=True) if key and key not in known]
         for cell, key in self._extra:
             if meant := difflib.get_close_matches(key, set(known) - set(keys), 1, 0.8):
-                raise self.error(
-                    line, f"unknown column '{cell}'; did you mean '{meant[0]}'? If not, rename it"
-                )
+                raise self.error(line, f"unknown column '{cell}'; did you mean '{meant[0]}'? If not, rename it")
         self.rows = [Cells(self, *row) for row in sheet.rows[header + 1 : end] if row[1] != cells]
         for row in self.rows:
             if sheet.separator and any(row.cells[len(cells) :]):
-                raise row.error(
-                    f"more cells than the header has; put quotes round any that holds '{sheet.separator}'"
-                )
+                raise row.error(f"more cells than the header has; put quotes round any that holds '{sheet.separator}'")
         if not self.rows:
             raise self.error(line, "the table has a header but no rows")
 
@@ -71,16 +65,10 @@ class Table:
 
     def mention_unused(self) -> None:
         if self._extra:
-            log.warning(
-                "%s: these columns are not used: %s",
-                self.sheet.source.path,
-                listed(c for c, _ in self._extra),
-            )
+            log.warning("%s: these columns are not used: %s", self.sheet.source.path, listed(c for c, _ in self._extra))
 
     def error(self, line: int, cause: str) -> InputError:
-        return self.sheet.source.error(
-            line, f"sheet '{self.sheet.name}': {cause}" if self.sheet.name else cause
-        )
+        return self.sheet.source.error(line, f"sheet '{self.sheet.name}': {cause}" if self.sheet.name else cause)
 
     @cached_property
     def decimal_mark(self) -> str | None:
@@ -90,14 +78,8 @@ class Table:
                 raise InputError(f"problem.decimal must be comma or point, not {self._decimal}")
             return MARKS[self._decimal]
         cells = (row.text(key) for row in self.rows for key in self._columns.numeric)
-        clear = (
-            cell for cell in cells if not isinstance(cell, StoredNumber) and not AMBIGUOUS.fullmatch(cell)
-        )
-        marks = {
-            found[1]
-            for cell in clear
-            if (found := re.search(r"([.,])\d+$", cell)) and cell.count(found[1]) == 1
-        }
+        clear = (cell for cell in cells if not isinstance(cell, StoredNumber) and not AMBIGUOUS.fullmatch(cell))
+        marks = {found[1] for cell in clear if (found := re.search(r"([.,])\d+$", cell)) and cell.count(found[1]) == 1}
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property
@@ -110,9 +92,7 @@ class Table:
         """A value for the whole instance, given in any or all rows of its column."""
         values = {row.number(key): row for row in self.rows if row.text(key)}
         if len(values) > 1:
-            raise list(values.values())[1].error(
-                f"{key} must be the same in all rows, but is {listed(values)}"
-            )
+            raise list(values.values())[1].error(f"{key} must be the same in all rows, but is {listed(values)}")
         return {key: next(iter(values))} if values else {}
 
 
@@ -143,9 +123,7 @@ class Cells:
         if not text:
             raise self.error(f"the cell for '{key}' is empty")
         try:
-            return to_number(
-                text if text.isdecimal() or isinstance(text, StoredNumber) else self._plain(text)
-            )
+            return to_number(text if text.isdecimal() or isinstance(text, StoredNumber) else self._plain(text))
         except InputError as error:
             raise self.error(f"{key} {error}") from None
 
@@ -157,9 +135,7 @@ class Cells:
         if AMBIGUOUS.fullmatch(text):
             by_separator = "." if mark == "." and self.table.sheet.separator != ";" else None
             if not (mark := self.table.decimal_mark or by_separator or ""):
-                raise InputError(
-                    f"'{text}' may be a decimal or thousands: set problem.decimal=comma or point"
-                )
+                raise InputError(f"'{text}' may be a decimal or thousands: set problem.decimal=comma or point")
         whole, _, fraction = text.partition(mark) if mark else (text, "", "")
         if re.fullmatch(r"[-+]?\d{1,3}([.,]\d{3})+", whole):
             whole = re.sub(r"[.,]", "", whole)
@@ -179,11 +155,7 @@ class Cells:
         if parts[0] not in known and (whole := re.fullmatch(r"(\d+),0", parts[0])) and "0" not in known:
             return [whole[1]]
         for separator in (r"[;\n]", ",", r"\s"):
-            parts = [
-                bit.strip()
-                for part in parts
-                for bit in ([part] if part in known else re.split(separator, part))
-            ]
+            parts = [bit.strip() for part in parts for bit in ([part] if part in known else re.split(separator, part))]
         wholes = (None if part in known else WHOLE_AS_DECIMAL.fullmatch(part) for part in parts)
         return [whole[1] if whole else str(part) for part, whole in zip(parts, wholes, strict=True) if part]
 
@@ -238,6 +210,4 @@ def require_table(
     missing = [key for key in columns.required if key not in keys]
     if not missing:
         raise source.error(None, f"there is no such table on a sheet named '{options.get('sheet')}'")
-    raise source.error(
-        line, f"no header row has all of {listed(columns.required, 12)}: {listed(missing)} missing"
-    )
+    raise source.error(line, f"no header row has all of {listed(columns.required, 12)}: {listed(missing)} missing")

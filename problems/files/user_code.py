@@ -37,12 +37,8 @@ def blaming(filename: str) -> Iterator[None]:
     except SyntaxError as error:
         raise in_file(Path(error.filename or filename), error.lineno, f"SyntaxError: {error.msg}") from error
     except Exception as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename
-        ]
-        raise in_file(
-            Path(filename), lines[-1] if lines else None, f"{type(error).__name__}: {error}"
-        ) from error
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
+        raise in_file(Path(filename), lines[-1] if lines else None, f"{type(error).__name__}: {error}") from error
 
 
 def load_module(path: Path) -> ModuleType:
@@ -71,10 +67,6 @@ def load_object(reference: str, default: str = "mutate") -> Any:
     path, name = split_reference(reference)
     names = vars(load_module(path))
     if not callable(names.get(name or default)):
-        functions = [
-            key for key, value in names.items() if getattr(value, "__module__", "") == names["__name__"]
-        ]
-        raise in_file(
-            path, None, f"there is no function '{name or default}'; {suggestion(name or default, functions)}"
-        )
+        functions = [key for key, value in names.items() if getattr(value, "__module__", "") == names["__name__"]]
+        raise in_file(path, None, f"there is no function '{name or default}'; {suggestion(name or default, functions)}")
     return names[name or default]

@@ -37,9 +37,7 @@ class Line:
         if word.isascii() and word.isdigit() and len(word) < limits.DIGITS:
             return int(word)
         if re.fullmatch(r"[1-9]\d{0,2},\d{3}", word):
-            raise self.error(
-                f"{what} is '{word}', which may be a decimal or thousands: write it without a comma"
-            )
+            raise self.error(f"{what} is '{word}', which may be a decimal or thousands: write it without a comma")
         try:
             return to_number(word.replace(",", "."))
         except InputError as error:

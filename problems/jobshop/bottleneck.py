@@ -110,9 +110,7 @@ class _Graph:
         graph = self.precedence()
         order, heads, tails = graph.order(), list(self.head), [0] * graph.size
         for item in order:
-            heads[item] = max(
-                [heads[item], *(heads[other] + self.time[other] for other in graph.required[item])]
-            )
+            heads[item] = max([heads[item], *(heads[other] + self.time[other] for other in graph.required[item])])
         for item in reversed(order):
             tails[item] = max([0, *(tails[other] + self.time[other] for other in graph.followers[item])])
         return list(map(Task, heads, self.time, tails)) if len(order) == graph.size else None
@@ -133,9 +131,7 @@ class _Graph:
                 if hurry():
                     return tasks
                 old, relaxed = self.sequences.pop(machine), self.tasks() or []
-                new = self.settle(
-                    machine, relaxed, carlier([relaxed[item] for item in self.crowds[machine]], hurry)[1]
-                )
+                new = self.settle(machine, relaxed, carlier([relaxed[item] for item in self.crowds[machine]], hurry)[1])
                 if max(map(sum, new)) <= max(map(sum, tasks)):
                     tasks = new
                 else:
@@ -148,12 +144,8 @@ class _Graph:
 def shifting_bottleneck(shop: JobShop, hurry: Callable[[], bool]) -> list[Row]:
     graph = _Graph(Items(shop))
     tasks = graph.tasks() or []
-    while (
-        unsettled := [machine for machine in graph.crowds if machine not in graph.sequences]
-    ) and not hurry():
-        solved = {
-            machine: carlier([tasks[item] for item in graph.crowds[machine]], hurry) for machine in unsettled
-        }
+    while (unsettled := [machine for machine in graph.crowds if machine not in graph.sequences]) and not hurry():
+        solved = {machine: carlier([tasks[item] for item in graph.crowds[machine]], hurry) for machine in unsettled}
         bottleneck = max(solved, key=lambda machine: solved[machine][0])
         tasks = graph.reoptimise(graph.settle(bottleneck, tasks, solved[bottleneck][1]), hurry)
     order = graph.precedence().order(lambda item: (tasks[item].head, -tasks[item].tail))

@@ -39,9 +39,7 @@ def lower_bound(items: Items, plans: Sequence[Sequence[Plan]]) -> int:
         bound = max(bound, -(-sum(task.time for task in everything) // len(machines)))
     elif everything:
         bound = max(bound, _shared(everything, [items.available[machine] for machine in machines]))
-    bound = max(
-        [bound, *(preemptive_makespan(tasks) for group, tasks in by_machines.items() if len(group) == 1)]
-    )
+    bound = max([bound, *(preemptive_makespan(tasks) for group, tasks in by_machines.items() if len(group) == 1)])
     for group in heapq.nlargest(MOST_GROUPS, by_machines, key=lambda group: len(by_machines[group])):
         if len(group) > 1:
             tasks_within = [task for other, tasks in by_machines.items() if other <= group for task in tasks]
@@ -57,9 +55,7 @@ def _certain_tasks(items: Items, job: int, plans: Sequence[Plan]) -> dict[int, T
     times = [items.modes[first + node][0][0] for node in range(len(heads))]
     for node, time in enumerate(times):
         if time:
-            heads[node] = max(
-                heads[node], min(items.available[machine] for _, machine in items.modes[first + node])
-            )
+            heads[node] = max(heads[node], min(items.available[machine] for _, machine in items.modes[first + node]))
         if node in certain and node not in network.selectors:
             certain.update(network.successors[node])
             for other in network.successors[node]:
@@ -79,10 +75,7 @@ def _certain_tasks(items: Items, job: int, plans: Sequence[Plan]) -> dict[int, T
 def _shared(tasks: list[Task], available: list[int]) -> int:
     """If k machines share the work, each waits for a different first task, and has a different last one."""
     most = min(len(available), len(tasks))
-    heads, tails = (
-        heapq.nsmallest(most, (t.head for t in tasks)),
-        heapq.nsmallest(most, (t.tail for t in tasks)),
-    )
+    heads, tails = (heapq.nsmallest(most, (t.head for t in tasks)), heapq.nsmallest(most, (t.tail for t in tasks)))
     total, bounds = sum(task.time for task in tasks), []
     for used, (head, opens, tail) in enumerate(zip(heads, sorted(available), tails, strict=False), 1):
         total += max(head, opens) + tail

@@ -23,9 +23,7 @@ def judge(shop: JobShop, rows: Sequence[Booking]) -> tuple[dict[str, Number], li
         if row.machine not in options:
             violations.append(f"{_name(row)} cannot run on machine {row.machine}")
         elif row.end - row.start != options[row.machine]:
-            violations.append(
-                f"{_name(row)} takes {options[row.machine]} on {row.machine}, not {row.end - row.start}"
-            )
+            violations.append(f"{_name(row)} takes {options[row.machine]} on {row.machine}, not {row.end - row.start}")
         if row.end > row.start:
             by_machine[row.machine].append(row)
             if row.start < (opens := shop.available.get(row.machine, row.start)):
@@ -33,9 +31,7 @@ def judge(shop: JobShop, rows: Sequence[Booking]) -> tuple[dict[str, Number], li
     for job in shop.jobs:
         violations += _job_violations(job, by_job[job.id])
     for machine, bookings in by_machine.items():
-        violations += (
-            f"{one} and {other} overlap on machine {machine}" for one, other in _overlaps(bookings)
-        )
+        violations += (f"{one} and {other} overlap on machine {machine}" for one, other in _overlaps(bookings))
     return {"makespan": max((row.end for row in rows), default=0)}, violations
 
 

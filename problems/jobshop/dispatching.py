@@ -24,9 +24,7 @@ RULES: dict[str, Rule] = {
 }
 
 
-def balance_machines(
-    items: Items, active: Sequence[int], options: list[int], rng: np.random.Generator
-) -> None:
+def balance_machines(items: Items, active: Sequence[int], options: list[int], rng: np.random.Generator) -> None:
     """Gives each operation a fast machine that is not yet loaded; how much speed counts is drawn at random."""
     load, thrift = list(items.available), 2 ** rng.uniform(1, 7)
     for item in rng.permutation(active).tolist():
@@ -38,9 +36,7 @@ def balance_machines(
         load[machine] += time
 
 
-def dispatch(
-    items: Items, plans: Sequence[Plan], rule: Rule, noise: float, rng: np.random.Generator
-) -> Genome:
+def dispatch(items: Items, plans: Sequence[Plan], rule: Rule, noise: float, rng: np.random.Generator) -> Genome:
     options = items.options_for(plans)
     active = [first + node for first, plan in zip(items.first, plans, strict=False) for node in plan.nodes]
     balance_machines(items, active, options, rng)

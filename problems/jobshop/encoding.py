@@ -135,10 +135,7 @@ class ShopEncoding(Encoding):
         layout = graph.Layout(tables, first_slot, any(job.overlap for job in jobs))
         reorders = any(job.is_network and not job.overlap for job in jobs)
         follows = [
-            after
-            for network in items.networks
-            if reorders
-            for after in Precedence(network.predecessors).descendants()
+            after for network in items.networks if reorders for after in Precedence(network.predecessors).descendants()
         ]
         longest = max(len(network.operations) for network in items.networks) if reorders else 1
         search = tabu.ShopTabu(
@@ -154,14 +151,26 @@ class ShopEncoding(Encoding):
         forward, backward = (graph.Side(longs(nodes), ints(nodes), ints(nodes)) for _ in range(2))
         scratch = tabu.Search(
             graph.Graph(
-                forward, backward, mode=ints(size), span=longs(size), order=ints(size), position=ints(size),
-                planned=ints(1), queue=ints(modes), queue_length=ints(resources), slot=ints(size),
-                marked=ints(nodes), spare=ints(size),
+                forward,
+                backward,
+                mode=ints(size),
+                span=longs(size),
+                order=ints(size),
+                position=ints(size),
+                planned=ints(1),
+                queue=ints(modes),
+                queue_length=ints(resources),
+                slot=ints(size),
+                marked=ints(nodes),
+                spare=ints(size),
             ),
             tabu.Path(ints(size), ints(size), ints(size)),
             neighbours.Taboos(ints(max(4096, 1 << size.bit_length())), ints(modes)),
-            self._timeline(traced=True), totals=longs(4), best_mode=ints(size), best_key=longs(size),
-        )  # fmt: skip
+            self._timeline(traced=True),
+            totals=longs(4),
+            best_mode=ints(size),
+            best_key=longs(size),
+        )
         return Part(search, scratch, 500 + 4 * size + 2 * modes, team=True)
 
     def item_appeal(self) -> NDArray[np.float64]:
@@ -173,9 +182,7 @@ class ShopEncoding(Encoding):
         return remaining[np.newaxis]
 
     def option_appeal(self) -> NDArray[np.float64]:
-        return np.array(
-            [((1 + modes[0][0]) / (1 + time)) ** 2 for modes in self.items.modes for time, _ in modes]
-        )
+        return np.array([((1 + modes[0][0]) / (1 + time)) ** 2 for modes in self.items.modes for time, _ in modes])
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         if algorithm != "memetic":
@@ -183,8 +190,4 @@ class ShopEncoding(Encoding):
         # Where machines can change, many short searches do best; a classic shop needs long ones.
         steps = 1500 if len(self.tables.time) > 1.2 * self.size else 10_000
         population = min(24, GENERATION_NANOSECONDS // (steps * self._tabu_search.effort))
-        return {
-            "population": max(2, population // 2 * 2),
-            "steps": steps,
-            "crossover": {"name": "ppx", "cuts": 1},
-        }
+        return {"population": max(2, population // 2 * 2), "steps": steps, "crossover": {"name": "ppx", "cuts": 1}}

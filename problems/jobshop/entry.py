@@ -33,12 +33,7 @@ def read_table(source: Source, options: Options) -> Draft:
         if row.text("release"):
             row.agree(job, "release", row.number("release"), f"the release of job {name}")
         if row.text("available"):
-            row.agree(
-                available,
-                machine,
-                row.number("available"),
-                f"the time from which {machine} is available",
-            )
+            row.agree(available, machine, row.number("available"), f"the time from which {machine} is available")
         if row.text("plans"):
             plans.setdefault(name, []).append(row)
     lines = LineMap()
@@ -54,11 +49,5 @@ def read_table(source: Source, options: Options) -> Draft:
 
 
 ENTRY = Entry(
-    JobShop,
-    "keddari-3x3.json",
-    generate,
-    COLUMNS,
-    read_table,
-    frozenset({"jobs", "job"}),
-    read_text=read_text,
+    JobShop, "keddari-3x3.json", generate, COLUMNS, read_table, frozenset({"jobs", "job"}), read_text=read_text
 )

@@ -28,9 +28,7 @@ def generate(
 
     def job(number: int, length: int) -> dict[str, object]:
         names = list(range(1, length + 1))
-        others = [
-            rng.permutation(names)[: max(1, length - rng.integers(2))].tolist() for _ in range(plans - 1)
-        ]
+        others = [rng.permutation(names)[: max(1, length - rng.integers(2))].tolist() for _ in range(plans - 1)]
         return {
             "id": f"J{number}",
             "operations": list(map(operation, names)),
@@ -38,6 +36,4 @@ def generate(
         }
 
     shop = [job(number + 1, (size + number) // jobs) for number in range(jobs)]
-    return JobShop.model_validate(
-        {"machines": [f"M{machine + 1}" for machine in range(machines)], "jobs": shop}
-    )
+    return JobShop.model_validate({"machines": [f"M{machine + 1}" for machine in range(machines)], "jobs": shop})

@@ -108,9 +108,7 @@ class JobShop(Instance):
 
     @cached_property
     def scale(self) -> Scale:
-        times = (
-            time for job in self.jobs for operation in job.operations for time in operation.times.values()
-        )
+        times = (time for job in self.jobs for operation in job.operations for time in operation.times.values())
         return Scale.of([*times, *self.available.values(), *(job.release for job in self.jobs)])
 
     @model_validator(mode="after")

@@ -42,9 +42,7 @@ class Items:
         operation = self.operation[item]
         if operation is None:
             return [(0, 0)] * (len(self.successors[item]) if item in self.selectors else 1)
-        modes = sorted(
-            (self.scale.up(time), self.machine_number[name]) for name, time in operation.times.items()
-        )
+        modes = sorted((self.scale.up(time), self.machine_number[name]) for name, time in operation.times.items())
         return modes[:1] if modes[0][0] == 0 else modes  # nothing beats a mode that occupies no machine
 
     def work(self, job: int, plan: Plan) -> int:
@@ -58,9 +56,7 @@ class Items:
             after = [ahead[other] for other in network.successors[node]]
             own = self.modes[self.first[job] + node][0][0]
             ahead[node] = own + (min(after) if node in network.selectors else sum(after))
-        branches = {
-            node: sorted(network.successors[node], key=ahead.__getitem__) for node in network.selectors
-        }
+        branches = {node: sorted(network.successors[node], key=ahead.__getitem__) for node in network.selectors}
         return sorted(islice(network.plans(branches), MOST_PLANS + 1), key=lambda plan: self.work(job, plan))
 
     def options_for(self, plans: Sequence[Plan]) -> list[int]:

@@ -35,9 +35,7 @@ class ShopModel(ExactModel):
         model.mode = pyo.Var(
             [(i, k) for i, modes in enumerate(items.modes) for k in range(len(modes))], within=pyo.Binary
         )
-        model.start = pyo.Var(
-            range(items.size), bounds=lambda _, i: (items.release[items.job[i]], self.horizon)
-        )
+        model.start = pyo.Var(range(items.size), bounds=lambda _, i: (items.release[items.job[i]], self.horizon))
         model.first = pyo.Var(list(self.rivals), within=pyo.Binary)
         model.makespan = pyo.Var(within=pyo.Integers, bounds=(self.encoding.bound, self.horizon))
         for family in (self.plans, self.precedence, self.exclusion, self.calendar, self.workload):
@@ -48,9 +46,7 @@ class ShopModel(ExactModel):
             variable.value = timing[item][1] if item in timing else variable.lb
         for (one, other), variable in model.first.items():
             variable.value = int(one in timing and other in timing and timing[one][2] <= timing[other][1])
-        model.makespan.value = max(
-            (end for item, (_, _, end) in timing.items() if items.operation[item]), default=0
-        )
+        model.makespan.value = max((end for item, (_, _, end) in timing.items() if items.operation[item]), default=0)
         return model, [model.makespan]
 
     def _rivals(self) -> dict[tuple[int, int], list[tuple[int, int] | None]]:
@@ -80,9 +76,7 @@ class ShopModel(ExactModel):
 
     def end(self, item: int) -> Any:
         times = enumerate(time for time, _ in self.items.modes[item])
-        return self.model.start[item] + sum(
-            time * self.model.mode[item, option] for option, time in times if time
-        )
+        return self.model.start[item] + sum(time * self.model.mode[item, option] for option, time in times if time)
 
     def taken(self, item: int, follower: int) -> Any:
         """Whether the plan goes along this arc."""
@@ -103,9 +97,7 @@ class ShopModel(ExactModel):
     def precedence(self) -> Iterator[Any]:
         for item, followers in enumerate(self.items.successors):
             for follower in followers:
-                yield self.model.start[follower] >= self.end(item) - self.horizon * (
-                    1 - self.taken(item, follower)
-                )
+                yield self.model.start[follower] >= self.end(item) - self.horizon * (1 - self.taken(item, follower))
             if self.items.operation[item]:
                 yield self.model.makespan >= self.end(item) - self.horizon * (1 - self.done(item))
 
@@ -118,24 +110,14 @@ class ShopModel(ExactModel):
                     if clash
                     else self.done(one) + self.done(other)
                 )
-                yield model.start[other] >= self.end(one) - self.horizon * (
-                    3 - both - model.first[one, other]
-                )
-                yield model.start[one] >= self.end(other) - self.horizon * (
-                    2 - both + model.first[one, other]
-                )
+                yield model.start[other] >= self.end(one) - self.horizon * (3 - both - model.first[one, other])
+                yield model.start[one] >= self.end(other) - self.horizon * (2 - both + model.first[one, other])
 
     def calendar(self) -> Iterator[Any]:
         for item, modes in enumerate(self.items.modes):
-            waits = [
-                (option, self.items.available[machine])
-                for option, (time, machine) in enumerate(modes)
-                if time
-            ]
+            waits = [(option, self.items.available[machine]) for option, (time, machine) in enumerate(modes) if time]
             if any(opens for _, opens in waits):
-                yield self.model.start[item] >= sum(
-                    opens * self.model.mode[item, option] for option, opens in waits
-                )
+                yield self.model.start[item] >= sum(opens * self.model.mode[item, option] for option, opens in waits)
 
     def workload(self) -> Iterator[Any]:
         """Redundant, but it lifts the relaxation's bound."""
@@ -148,9 +130,7 @@ class ShopModel(ExactModel):
         return (self.model.makespan >= sum(load) for load in loads.values())
 
     def solution(self, model: Any) -> list[Row]:
-        options = {
-            item: option for (item, option), variable in model.mode.items() if (variable.value or 0) > 0.5
-        }
+        options = {item: option for (item, option), variable in model.mode.items() if (variable.value or 0) > 0.5}
         starts = {item: model.start[item].value or 0 for item in options if self.items.operation[item]}
         # Sorting by midpoints keeps the order, whatever the solver's tolerance does to equal starts.
         order = sorted(starts, key=lambda item: starts[item] + self.items.modes[item][options[item]][0] / 2)

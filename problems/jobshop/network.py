@@ -43,9 +43,7 @@ class Network:
             for node in range(first, len(self.operations)):
                 if node in reached and node in self.selectors:
                     chosen, *others = (branches or {}).get(node) or self.successors[node]
-                    pending += [
-                        (node + 1, reached | {other}, branch | {node: other}) for other in others[::-1]
-                    ]
+                    pending += [(node + 1, reached | {other}, branch | {node: other}) for other in others[::-1]]
                     reached.add(chosen)
                     branch[node] = chosen
                 elif node in reached:
@@ -59,9 +57,7 @@ class Network:
         for node in reversed(range(len(self.operations))):
             operation, after = self.operations[node], self.successors[node]
             if node in self.selectors:
-                after = branches[node] = sorted(
-                    filter(viable.__getitem__, after), key=lambda n: -cover[n].bit_count()
-                )
+                after = branches[node] = sorted(filter(viable.__getitem__, after), key=lambda n: -cover[n].bit_count())
                 viable[node] = bool(after)
             else:
                 viable[node] = (operation is None or operation.id in done) and all(viable[n] for n in after)
@@ -96,10 +92,7 @@ def network_of(job: Job) -> Network:
 
 def _from_arcs(job: Job, by_name: dict[str, Operation]) -> Network:
     number = {name: node for node, name in enumerate([*by_name, *job.junctions])}
-    operations: Sequence[Operation | None] = [
-        *by_name.values(),
-        *[None] * (len(job.junctions) + len(job.forks)),
-    ]
+    operations: Sequence[Operation | None] = [*by_name.values(), *[None] * (len(job.junctions) + len(job.forks))]
     before: list[list[int]] = [[] for _ in operations]
     for source, target in job.arcs or ():
         before[number[target]].append(number[source])

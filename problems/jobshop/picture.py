@@ -18,16 +18,10 @@ def draw_gantt(shop: JobShop, solution: Sequence[Row], figure: "Figure") -> None
     colour = dict(zip((job.id for job in shop.jobs), charts.colours(len(shop.jobs)), strict=True))
     figure.set_size_inches(12 if len(solution) < 2000 else 20, min(14, 2.5 + 0.25 * len(lane)))
     axes = figure.add_subplot()
-    start, end, row = np.array(
-        [(row["start"], row["end"], lane[row["machine"]]) for row in solution] or [(0, 0, 0)]
-    ).T
-    charts.boxes(
-        axes, start, end, row - 0.4, row + 0.4, facecolors=np.array([colour[row["job"]] for row in solution])
-    )
+    start, end, row = np.array([(row["start"], row["end"], lane[row["machine"]]) for row in solution] or [(0, 0, 0)]).T
+    charts.boxes(axes, start, end, row - 0.4, row + 0.4, facecolors=np.array([colour[row["job"]] for row in solution]))
     for machine, opens in shop.available.items():
-        charts.boxes(
-            axes, [0], [float(opens)], lane[machine] - 0.4, lane[machine] + 0.4, facecolors="0.85", hatch="//"
-        )
+        charts.boxes(axes, [0], [float(opens)], lane[machine] - 0.4, lane[machine] + 0.4, facecolors="0.85", hatch="//")
     makespan = end.max() or 1
     for booking in solution if len(solution) <= charts.MOST_LABELS else ():
         if booking["end"] - booking["start"] > makespan * 0.009 * (1 + len(booking["operation"])):

@@ -50,18 +50,13 @@ class Shop:
         if last >= first + self._machines:
             declared = f"line {self._header.number} declares {self._machines} machines, counted from {first}"
             raise self._first_use[last].error(f"there is no machine {last}: {declared}")
-        used_or_few = (
-            range(first, first + self._machines) if self._machines < 10_000 else sorted(self._first_use)
-        )
+        used_or_few = range(first, first + self._machines) if self._machines < 10_000 else sorted(self._first_use)
         return Draft({"machines": list(used_or_few), "jobs": self.jobs}, self._lines)
 
 
 def read_fjs(lines: list[Line]) -> Draft:
     header, *rows = lines
-    jobs, shop = (
-        header.whole("the number of jobs", 1),
-        Shop(header, header.whole("the number of machines", 1)),
-    )
+    jobs, shop = (header.whole("the number of jobs", 1), Shop(header, header.whole("the number of machines", 1)))
     if header.left:
         header.value("the average number of machines")
     header.end()
@@ -76,10 +71,7 @@ def read_fjs(lines: list[Line]) -> Draft:
 
 def read_or_library(lines: list[Line]) -> Draft:
     header, *rows = lines
-    jobs, shop = (
-        header.whole("the number of jobs", 1),
-        Shop(header, header.whole("the number of machines", 1)),
-    )
+    jobs, shop = (header.whole("the number of jobs", 1), Shop(header, header.whole("the number of machines", 1)))
     header.end()
     for line in rows[:jobs]:
         shop.add_job(line)
@@ -105,9 +97,7 @@ def read_time_matrix(lines: list[Line]) -> Draft:
         for _, line in zip(range(length), remaining, strict=False):
             times = {machine: line.value("a time") for machine in range(1, machines + 1)}
             line.end()
-            shop.add_operation(
-                line, {shop.machine(line, machine): time for machine, time in times.items() if time}
-            )
+            shop.add_operation(line, {shop.machine(line, machine): time for machine, time in times.items() if time})
     return shop.finish()
 
 
@@ -137,9 +127,7 @@ def read_taillard(source: Source, index: int | None) -> Draft:
     for time_line, route in zip(times, routes, strict=True):
         shop.add_job(time_line)
         for _step in range(machines):
-            shop.add_operation(
-                time_line, {shop.machine(route, route.whole("a machine")): time_line.value("a time")}
-            )
+            shop.add_operation(time_line, {shop.machine(route, route.whole("a machine")): time_line.value("a time")})
         time_line.end()
         route.end()
     return shop.finish()
@@ -164,16 +152,10 @@ def _components(size: int, arcs: list[tuple[int, int]]) -> list[int]:
 def read_graph(lines: list[Line]) -> Draft:
     """Birgin's layout. Each connected part of the graph is a job."""
     header, *rows = lines[len(lines[0].words) == 2 :]
-    size, arc_count = (
-        header.whole("the number of operations", 1),
-        header.whole("the number of arcs", most=10**8),
-    )
+    size, arc_count = (header.whole("the number of operations", 1), header.whole("the number of arcs", most=10**8))
     shop = Shop(header, header.whole("the number of machines", 1))
     expect(rows, arc_count + size, "arcs and operations", header)
-    arcs = [
-        (line.whole("a node", most=size - 1), line.whole("a node", most=size - 1))
-        for line in rows[:arc_count]
-    ]
+    arcs = [(line.whole("a node", most=size - 1), line.whole("a node", most=size - 1)) for line in rows[:arc_count]]
     for line in rows[:arc_count]:
         if line.left:
             line.whole("the arc's job")
@@ -191,10 +173,7 @@ def read_graph(lines: list[Line]) -> Draft:
 
 def read_ipps(source: Source) -> Draft:
     header, *rows = all_lines(source)
-    jobs, shop = (
-        header.whole("the number of jobs", 1),
-        Shop(header, header.whole("the number of machines", 1)),
-    )
+    jobs, shop = (header.whole("the number of jobs", 1), Shop(header, header.whole("the number of machines", 1)))
     size = header.whole("the number of nodes", 1)
     sections: dict[str, list[Line]] = {"": [], "out": [], "in": [], "info": []}
     section = ""
@@ -211,9 +190,7 @@ def read_ipps(source: Source) -> Draft:
         raise source.error(None, "a node stands twice under 'info'")
     number = {node: place for place, node in enumerate(info)}
     groups = [(line, node, group) for line in sections["out"] for node, group in _successors(line, number)]
-    job_of = _components(
-        size, [(number[node], number[other]) for _, node, group in groups for other in group]
-    )
+    job_of = _components(size, [(number[node], number[other]) for _, node, group in groups for other in group])
     for (node, line), job in zip(info.items(), job_of, strict=True):
         if job == len(shop.jobs):
             shop.add_job(line, arcs=[], forks=[], junctions=[])
@@ -237,9 +214,7 @@ def _successors(line: Line, known: dict[int, int]) -> list[tuple[int, list[int]]
     text = " ".join(line.words)
     if not re.fullmatch(r"\d{1,9}( \d{1,9}| ?\( ?\d{1,9}( ?, ?\d{1,9})* ?\))*", text):
         raise line.error(f"expected a node and its successors, such as '4 5 (6,7)', not '{shorten(text)}'")
-    (node,), *groups = (
-        [int(word) for word in re.findall(r"\d+", part)] for part in re.findall(r"\(.*?\)|\d+", text)
-    )
+    (node,), *groups = ([int(word) for word in re.findall(r"\d+", part)] for part in re.findall(r"\(.*?\)|\d+", text))
     if unknown := {node}.union(*groups) - known.keys():
         raise line.error(f"node {min(unknown)} has no line under 'info'")
     return [(node, group) for group in groups]
@@ -250,9 +225,7 @@ def read_text(source: Source, options: Options) -> Draft:
     if re.search(r"^\s*times\s*$", start, re.IGNORECASE | re.MULTILINE):
         return read_taillard(source, options.get("index"))
     if "index" in options:
-        raise source.error(
-            None, "problem.index has no effect: only Taillard's layout holds several instances"
-        )
+        raise source.error(None, "problem.index has no effect: only Taillard's layout holds several instances")
     is_network = source.suffix == ".ipps" or re.search(r"^\s*out\s*$", start, re.MULTILINE)
     return read_ipps(source) if is_network else read_numbers(source)
 

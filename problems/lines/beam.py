@@ -9,6 +9,7 @@ import numpy as np
 from popsearch.kernels.beam import BATCH
 from popsearch.kernels.lines import beam, loads
 from popsearch.kernels.lines.cutting import Obstacles
+from popsearch.kernels.lines.pricing import Appraiser, Style
 from popsearch.problems import limits
 from popsearch.problems.encoding import Part, blank_genome, ints, longs
 from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
@@ -19,7 +20,7 @@ BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 16384
 MOST_FOR_DOMINANCE = 2000
 TRAIL_COLUMNS = 8
-STYLE = beam.Style(size=128, tail=512, chance=1, trail=32)
+STYLE = Style(size=128, tail=512, chance=1, trail=32)
 
 
 def obstacle_table(obstacles: Sequence[Mapping[int, int]]) -> Obstacles:
@@ -60,7 +61,7 @@ class BeamPlan:
     both_ways: bool = True
     most_width: int = MOST_WIDTH
     shelf: int = 16  # the loads kept for each partial line
-    style: beam.Style = STYLE
+    style: Style = STYLE
 
     def part(self) -> Part | None:
         """None where the line is too long for a beam."""
@@ -74,36 +75,40 @@ class BeamPlan:
         both_ways = self.both_ways and is_simple
         forward = self._direction(workload, self.windows, is_simple)
         backward = (
-            self._direction(workload.mirror, self.windows and self.windows.mirrored(), True)
-            if both_ways
-            else forward
+            self._direction(workload.mirror, self.windows and self.windows.mirrored(), True) if both_ways else forward
         )
-        width = max(
-            1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100))
-        )
+        width = max(1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100)))
         if size < 20:  # a beam never holds more than every set of tasks
             width = min(width, 2**size)
+        total = workload.total + int(self._preload().sum())
         kernel = beam.LineBeam(
-            forward, backward, both_ways, workload.times, workload.total + self._preload().sum(), obstacle_table(self.obstacles or [{}] * size), self._twins(is_simple),
-            self.cycle, self.stations, self.enough, self.second_aim, is_simple, self.windows is not None, self.style,
-            first_width=2, budget=1000, columns=TRAIL_COLUMNS,
-        )  # fmt: skip
+            forward=forward,
+            backward=backward,
+            both_ways=both_ways,
+            time=workload.times,
+            obstacles=obstacle_table(self.obstacles or [{}] * size),
+            cycle=self.cycle,
+            stations=self.stations,
+            enough=self.enough,
+            second_aim=self.second_aim,
+            can_prove=is_simple,
+            names_stations=self.windows is not None,
+            appraiser=Appraiser(workload.times, total, self._twins(is_simple), self.style),
+            first_width=2,
+            budget=1000,
+            columns=TRAIL_COLUMNS,
+        )
         return Part(kernel, self._scratch(width, depth), team=True, columns=TRAIL_COLUMNS)
 
     def _twins(self, is_simple: bool) -> Any:
         graph, tasks = self.workload.precedence, range(self.workload.size)
         windows = (self.windows.earliest, self.windows.latest, self.windows.home) if self.windows else ()
         traits = zip(
-            self.workload.times,
-            map(frozenset, graph.required),
-            map(frozenset, graph.followers),
-            *windows,
-            strict=True,
+            self.workload.times, map(frozenset, graph.required), map(frozenset, graph.followers), *windows, strict=True
         )
         first: dict[object, int] = {}
         return np.array(
-            [first.setdefault(trait, task) for task, trait in enumerate(traits)] if is_simple else tasks,
-            np.int32,
+            [first.setdefault(trait, task) for task, trait in enumerate(traits)] if is_simple else tasks, np.int32
         )
 
     def _preload(self) -> Any:
@@ -115,8 +120,7 @@ class BeamPlan:
         dominators = _dominators(workload) if may_swap else np.zeros((1, 1), np.uint64)
         windows = windows or Windows(ints(size), ints(size) + limits.ITEMS, ints(size), longs(0))
         earliest, latest, home = (
-            (np.asarray(stations) + 1).astype(np.int32)
-            for stations in (windows.earliest, windows.latest, windows.home)
+            (np.asarray(stations) + 1).astype(np.int32) for stations in (windows.earliest, windows.latest, windows.home)
         )
         return loads.Direction(
             space.before, space.after, workload.tails, dominators, earliest, latest, home, windows.preload
@@ -148,9 +152,7 @@ def _dominators(workload: Workload) -> Any:
     dominates = np.zeros((workload.size, 64 * after.shape[1]), bool)
     counts = np.bitwise_count(after).sum(axis=1)
     for task, followers in enumerate(workload.precedence.followers):
-        covers = (times > times[task]) | (
-            (times == times[task]) & ((counts > counts[task]) | (numbers < task))
-        )
+        covers = (times > times[task]) | ((times == times[task]) & ((counts > counts[task]) | (numbers < task)))
         for follower in followers:
             covers &= (after[:, follower >> 6] >> np.uint64(follower & 63) & np.uint64(1)).astype(bool)
         dominates[task, : workload.size] = covers

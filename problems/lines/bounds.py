@@ -63,9 +63,7 @@ class Workload:
         longest = np.sort(self.times)[::-1]
         # Of the k * stations + 1 longest tasks, some station has k + 1.
         sums = np.concatenate([[0], np.cumsum(longest)])
-        crowded = (
-            sums[k * stations + 1] - sums[k * stations - k] for k in range((self.size - 1) // stations + 1)
-        )
+        crowded = (sums[k * stations + 1] - sums[k * stations - k] for k in range((self.size - 1) // stations + 1))
         low = max(-(-self.total // stations), *map(int, crowded))
         high = low + int(longest[0])
         while low < high:  # a cycle time that is too short rules out all shorter ones

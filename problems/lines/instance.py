@@ -48,16 +48,13 @@ class Line(Instance):
     @cached_property
     def precedence(self) -> Precedence:
         def links(number: int, names: Sequence[str]) -> list[int]:
-            return look_up(
-                names, self.numbers, f"task '{self.tasks[number].id}' comes after", ("tasks", number)
-            )
+            return look_up(names, self.numbers, f"task '{self.tasks[number].id}' comes after", ("tasks", number))
 
         required = [links(number, task.after) for number, task in enumerate(self.tasks)]
         # An OR group says nothing if one of its tasks is required anyway.
         alternatives = [links(number, task.alternatives()) for number, task in enumerate(self.tasks)]
         return Precedence(
-            required,
-            [[] if {*one} & {*every} else one for one, every in zip(alternatives, required, strict=True)],
+            required, [[] if {*one} & {*every} else one for one, every in zip(alternatives, required, strict=True)]
         )
 
     @cached_property

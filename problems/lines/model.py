@@ -24,18 +24,14 @@ class StationModel(ExactModel):
         for task, station in places:
             self.guests[station].append(task)
         model.at = pyo.Var(
-            places,
-            within=pyo.Binary,
-            initialize={place: int(start[place[0]] == place[1]) for place in places},
+            places, within=pyo.Binary, initialize={place: int(start[place[0]] == place[1]) for place in places}
         )
         constrain(model, "once", (self.by(task, window[-1]) == 1 for task, window in enumerate(windows)))
         constrain(model, "precedence", self.precedence())
         return model
 
     def windows_for(self, stations: int, cycle: int) -> list[range]:
-        heads, tails = (
-            -(-times // max(1, cycle)) for times in (self.workload.mirror.tails, self.workload.tails)
-        )
+        heads, tails = (-(-times // max(1, cycle)) for times in (self.workload.mirror.tails, self.workload.tails))
         return [
             range(max(0, head - 1), stations + 1 - max(1, tail))
             for head, tail in zip(heads.tolist(), tails.tolist(), strict=True)
@@ -46,9 +42,7 @@ class StationModel(ExactModel):
         return sum(self.model.at[task, earlier] for earlier in self.windows[task] if earlier <= station)
 
     def load(self, station: int) -> Any:
-        return sum(
-            int(self.workload.times[task]) * self.model.at[task, station] for task in self.guests[station]
-        )
+        return sum(int(self.workload.times[task]) * self.model.at[task, station] for task in self.guests[station])
 
     def precedence(self) -> Iterator[Any]:
         for task, before in enumerate(self.workload.precedence.required):
@@ -71,6 +65,5 @@ def numbered_from_one(names: Sequence[str], order: Sequence[int], stations: Sequ
     """Rows for tasks in this order, with the stations that are in use numbered 1, 2, 3."""
     number = {station: rank for rank, station in enumerate(sorted(set(stations)), 1)}
     return [
-        {"task": names[task], "station": number[stations[task]]}
-        for task in sorted(order, key=stations.__getitem__)
+        {"task": names[task], "station": number[stations[task]]} for task in sorted(order, key=stations.__getitem__)
     ]

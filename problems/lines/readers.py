@@ -10,23 +10,20 @@ from popsearch.problems.files.source import LineMap, Source
 from popsearch.problems.files.tables import Cells, Columns, Table, require_table
 from popsearch.problems.files.words import Line, all_lines
 
-ALIASES = {
-    "task": "id",
-    "duration": "time",
-    "predecessors": "after",
-    "predecessor": "after",
-    "takt": "takt_time",
-}
+ALIASES = {"task": "id", "duration": "time", "predecessors": "after", "predecessor": "after", "takt": "takt_time"}
 BALANCING_SECTIONS = {
-    "number of tasks", "cycle time", "number of stations", "order strength", "task times", "precedence relations",
-}  # fmt: skip
+    "number of tasks",
+    "cycle time",
+    "number of stations",
+    "order strength",
+    "task times",
+    "precedence relations",
+}
 DISASSEMBLY_SECTIONS = {"hazardous", "demand", "sequence dependencies"}
 
 
 def is_tagged(source: Source) -> bool:
-    return (
-        source.suffix == ".alb" or re.search(r"^\s*<[^<>\n]+>", source.text[:2000], re.MULTILINE) is not None
-    )
+    return source.suffix == ".alb" or re.search(r"^\s*<[^<>\n]+>", source.text[:2000], re.MULTILINE) is not None
 
 
 def sections(source: Source) -> dict[str, list[Line]]:
@@ -83,9 +80,7 @@ def read_tagged(source: Source, is_disassembly: bool) -> Draft:
     if len(tasks) != count:
         raise header.error(f"{count} tasks are declared, but {len(tasks)} have times")
     if "precedence relations" not in found:
-        raise source.error(
-            None, "the section <precedence relations> is missing: the file seems to be cut off"
-        )
+        raise source.error(None, "the section <precedence relations> is missing: the file seems to be cut off")
     for line in map(_split_arc, found["precedence relations"]):
         before, task = _task_on(line, tasks), _task_on(line, tasks)
         kind = line.whole("the kind of arc, 1 (AND) or 2 (OR),", 1, 2) if line.left else 1
@@ -139,9 +134,7 @@ def read_in2(source: Source) -> Draft:
     ):
         times += 1
     if times != count:
-        raise header.error(
-            f"the task count is {count}, but {times} times follow; is the line with the count missing?"
-        )
+        raise header.error(f"the task count is {count}, but {times} times follow; is the line with the count missing?")
     tasks: dict[int, dict[str, Any]] = {}
     for number, line in enumerate(rest[:count], 1):
         tasks[number], lines["tasks", number - 1] = (
@@ -176,11 +169,9 @@ def read_tasks(
 
     def tasks() -> Iterator[dict[str, Any]]:
         for row in table:
-            yield {
-                "id": row.name("id"),
-                "time": row.number("time"),
-                "after": row.names("after", known),
-            } | more(row, known)
+            yield {"id": row.name("id"), "time": row.number("time"), "after": row.names("after", known)} | more(
+                row, known
+            )
 
     values: dict[str, Any] = {"tasks": list(tasks())}
     for key in {"cycle_time", "stations", "takt_time"} & table.places.keys():

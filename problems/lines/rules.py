@@ -37,9 +37,7 @@ def fill_stations(
     order: dict[int, None] = {}
 
     def time_now(task: int) -> int:
-        extras = (
-            (extra for other, extra in obstacles[task].items() if other not in order) if obstacles else ()
-        )
+        extras = (extra for other, extra in obstacles[task].items() if other not in order) if obstacles else ()
         return int(times[task] + sum(extras))
 
     idle = cycle

@@ -37,12 +37,8 @@ def timed(shop: Printing, plan: Plan) -> Iterator[Job]:
         for number, batch in enumerate(plan[machine_number], 1):
             parts = [shop.parts[part] for part in batch]
             material = parts[0].material
-            start = clock + (
-                machine.first_setup[material] if previous is None else machine.setup[previous][material]
-            )
-            clock = start + machine.time_per_volume[material][parts[0].quality] * sum(
-                part.volume for part in parts
-            )
+            start = clock + (machine.first_setup[material] if previous is None else machine.setup[previous][material])
+            clock = start + machine.time_per_volume[material][parts[0].quality] * sum(part.volume for part in parts)
             clock += machine.time_per_height[material] * max(part.height for part in parts)
             previous = material
             yield Job(machine, number, parts, start, clock)
@@ -76,10 +72,7 @@ def judge(shop: Printing, rows: Sequence[Print]) -> tuple[dict[str, Number], lis
     tardiness: Number = 0
     for job in timed(shop, batches_in(shop, rows)):
         name = f"batch {by_part[job.parts[0].id].batch} on machine {job.machine.id}"
-        faults += (
-            f"{name} {fault}"
-            for fault in _faults_of(job, shop.fill, [by_part[part.id] for part in job.parts])
-        )
+        faults += (f"{name} {fault}" for fault in _faults_of(job, shop.fill, [by_part[part.id] for part in job.parts]))
         tardiness += sum(part.penalty * max(0, job.end - part.due) for part in job.parts)
     return {"weighted_tardiness": tardiness}, faults
 
@@ -89,10 +82,6 @@ def _faults_of(job: Job, fill: Number, rows: Sequence[Print]) -> Iterator[str]:
         yield f"mixes families: {listed(sorted(families))}"
     if (area := sum(part.area for part in job.parts)) > fill * job.machine.area:
         yield f"has an area of {area}, but its plate takes {fill * job.machine.area}"
-    yield from (
-        f"holds part {part.id}, which is too high" for part in job.parts if part.height > job.machine.height
-    )
-    if wrong := [
-        row.end for row in rows if row.end is not None and not math.isclose(row.end, job.end, rel_tol=1e-6)
-    ]:
+    yield from (f"holds part {part.id}, which is too high" for part in job.parts if part.height > job.machine.height)
+    if wrong := [row.end for row in rows if row.end is not None and not math.isclose(row.end, job.end, rel_tol=1e-6)]:
         yield f"ends at {plain(job.end)}, not at {wrong[0]}; leave start and end empty to have them worked out"

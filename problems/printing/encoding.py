@@ -91,9 +91,7 @@ class BatchEncoding(Encoding):
             if not family or family[0] != part:
                 continue
             ends = np.where(
-                tables.fit[part],
-                clock + 2 * (tables.melting[part] + tables.layering[part]),
-                3 * tables.horizon,
+                tables.fit[part], clock + 2 * (tables.melting[part] + tables.layering[part]), 3 * tables.horizon
             )
             machine = int(ends.argmin())
             batch: list[int] = []
@@ -119,25 +117,22 @@ class BatchEncoding(Encoding):
         first_kin = offsets(np.bincount(tables.family))
         can_share = (len(first_kin) <= size) and 2 * tables.area.min() <= tables.plate.max()
         kernel = moves.BatchMoves(
-            self.plant, kin, np.argsort(kin).astype(np.int32), first_kin, self.option_of,
+            self.plant,
+            kin,
+            np.argsort(kin).astype(np.int32),
+            first_kin,
+            self.option_of,
             self._cheap_before(),
             linking=0 if can_share or np.ptp(tables.setups) == 0 else 40,
-            regrouping=40 if can_share else 0, kin_reach=8, longest_run=3 if can_share else 12,
-        )  # fmt: skip
+            regrouping=40 if can_share else 0,
+            kin_reach=8,
+            longest_run=3 if can_share else 12,
+        )
         # Between its two splices, a move may count a run of batches twice.
         state = queues.Queues(
-            ints(machines, 2 * size),
-            ints(machines),
-            longs(size, queues.COLUMNS),
-            ints(size),
-            ints(size),
-            ints(2, size),
+            ints(machines, 2 * size), ints(machines), longs(size, queues.COLUMNS), ints(size), ints(size), ints(2, size)
         )
-        return Part(
-            kernel,
-            moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, size), longs(4)),
-            80,
-        )
+        return Part(kernel, moves.Workshop(state, tables.blank_batches(), longs(2, 6), ints(2, size), longs(4)), 80)
 
     def _cheap_before(self) -> Any:
         tables = self.tables
@@ -147,20 +142,13 @@ class BatchEncoding(Encoding):
 
     def local_search(self) -> Part:
         time = float(np.mean(self.tables.melting + self.tables.layering, where=self.tables.fit))
-        return quench(
-            self,
-            self.moves(),
-            [0.2 * time * self.tables.penalty.mean(), 0.1 * time, 0, 0],
-            fall=10,
-        )
+        return quench(self, self.moves(), [0.2 * time * self.tables.penalty.mean(), 0.1 * time, 0, 0], fall=10)
 
     def item_appeal(self) -> NDArray[np.float64]:
         return np.asarray(1 / (1 + np.argsort(np.argsort(self.tables.due, kind="stable"))))[np.newaxis]
 
     def option_appeal(self) -> NDArray[np.float64]:
-        times = 1.0 + np.where(
-            self.tables.fit, self.tables.melting + self.tables.layering, self.tables.horizon
-        )
+        times = 1.0 + np.where(self.tables.fit, self.tables.melting + self.tables.layering, self.tables.horizon)
         return np.outer((times.min(axis=1, keepdims=True) / times)[self.tables.fit], [1, 0.3]).ravel()
 
     def operator(self, name: str) -> Part | None:

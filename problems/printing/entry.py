@@ -10,9 +10,7 @@ from popsearch.problems.printing.generator import generate
 from popsearch.problems.printing.instance import Printing
 
 SIZES = ("area", "height", "volume", "due", "penalty")
-PARTS = Columns(
-    ("id", "material", "quality", *SIZES), numeric=SIZES, aliases={"part": "id", "due_date": "due"}
-)
+PARTS = Columns(("id", "material", "quality", *SIZES), numeric=SIZES, aliases={"part": "id", "due_date": "due"})
 RATES = ("time_per_volume", "time_per_height", "first_setup")
 MACHINES = Columns(
     ("id", "area", "height", "material", "quality", *RATES, "setup"),
@@ -25,16 +23,12 @@ def _machines_table(source: Source, options: Options) -> Table:
     """In the file that problem.machines names; or in the parts' own; or in machines.csv beside parts.csv."""
     options = {key: value for key, value in options.items() if key != "sheet"}
     if "machines" in options:
-        return require_table(
-            Source(Path(options["machines"]), options.get("encoding")), MACHINES, options, PARTS
-        )
+        return require_table(Source(Path(options["machines"]), options.get("encoding")), MACHINES, options, PARTS)
     if find_table(source, MACHINES, options, PARTS):
         return require_table(source, MACHINES, options, PARTS)
     sibling = source.path.with_name(source.path.name.replace("parts", "machines"))
     if sibling == source.path or not sibling.is_file():
-        raise source.error(
-            None, "the table of machines is missing: add it to this file, or give problem.machines=FILE"
-        )
+        raise source.error(None, "the table of machines is missing: add it to this file, or give problem.machines=FILE")
     return require_table(Source(sibling, options.get("encoding")), MACHINES, options, PARTS)
 
 
@@ -47,12 +41,9 @@ def _read_machines(table: Table) -> list[dict[str, Any]]:
         cells = [(machine, key, key, value) for key, value in row.numbers("area", "height").items()]
         cells += [(machine[key], material, key, value) for key, value in row.numbers(*RATES[1:]).items()]
         cells += [
-            (machine["setup"].setdefault(material, {}), to, "setup", time)
-            for to, time in row.pairs("setup").items()
+            (machine["setup"].setdefault(material, {}), to, "setup", time) for to, time in row.pairs("setup").items()
         ]
-        cells += [
-            (machine[RATES[0]].setdefault(material, {}), row.name("quality"), RATES[0], row.number(RATES[0]))
-        ]
+        cells += [(machine[RATES[0]].setdefault(material, {}), row.name("quality"), RATES[0], row.number(RATES[0]))]
         for holder, key, column, value in cells:
             if value < 0:
                 raise row.error(f"{column} must not be negative, but is {value}")
@@ -62,19 +53,11 @@ def _read_machines(table: Table) -> list[dict[str, Any]]:
 
 def read_table(source: Source, options: Options) -> Draft:
     table = require_table(source, PARTS, options, MACHINES)
-    parts = [
-        {key: row.number(key) if key in SIZES else row.name(key) for key in PARTS.required} for row in table
-    ]
+    parts = [{key: row.number(key) if key in SIZES else row.name(key) for key in PARTS.required} for row in table]
     lines = LineMap({("parts", number): row.line for number, row in enumerate(table)})
     return Draft({"machines": _read_machines(_machines_table(source, options)), "parts": parts}, lines)
 
 
 ENTRY = Entry(
-    Printing,
-    "printers-20.json",
-    generate,
-    PARTS,
-    read_table,
-    frozenset({"parts", "material"}),
-    options=("fill",),
+    Printing, "printers-20.json", generate, PARTS, read_table, frozenset({"parts", "material"}), options=("fill",)
 )

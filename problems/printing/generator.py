@@ -12,15 +12,10 @@ QUALITIES = ["standard", "fine"]
 CHAMBERS = [(1600, 40), (625, 32), (900, 36), (1225, 30)]
 
 
-def generate(
-    size: int = 30, seed: int = 0, machines: int | None = None, families: int | None = None
-) -> Printing:
+def generate(size: int = 30, seed: int = 0, machines: int | None = None, families: int | None = None) -> Printing:
     """A family is a material in one of two qualities. Due dates are tight enough to leave some parts late."""
     rng = np.random.default_rng(seed)
-    machines, families = (
-        machines or max(2, round(size**0.75 / 5)),
-        families or min(12, max(2, round(size**0.5))),
-    )
+    machines, families = (machines or max(2, round(size**0.75 / 5)), families or min(12, max(2, round(size**0.5))))
     materials = [*MATERIALS, *(f"alloy{number}" for number in range(families))][: (families + 1) // 2]
 
     def machine(number: int) -> dict[str, Any]:
@@ -42,11 +37,7 @@ def generate(
         }
 
     def part(number: int) -> dict[str, Any]:
-        family, area, height = (
-            int(rng.integers(families)),
-            int(rng.integers(40, 620)),
-            round(rng.uniform(3, 38), 1),
-        )
+        family, area, height = (int(rng.integers(families)), int(rng.integers(40, 620)), round(rng.uniform(3, 38), 1))
         return {
             "id": f"P{number + 1}",
             "material": materials[family // 2],

@@ -98,9 +98,7 @@ class Printing(Instance):
     @model_validator(mode="after")
     def _can_be_printed(self) -> Self:
         if not 0 < self.fill <= 1:
-            raise InputError(
-                f"fill is a share of the plate, above 0 and at most 1, not {self.fill}", ("fill",)
-            )
+            raise InputError(f"fill is a share of the plate, above 0 and at most 1, not {self.fill}", ("fill",))
         limits.check_count(
             len(self.part_numbers) * len(self.machine_numbers), "pairs of part and machine", limits.PAIRS
         )

@@ -36,18 +36,14 @@ class Formulation:
         self.setups = tables.setups.reshape(len(tables.plate), -1, tables.setups.shape[1]) / self.unit
         model = self.model = pyo.ConcreteModel()
         model.x = pyo.Var(
-            [(part, *slot) for slot in self.slots for part in guests[slot[0]]],
-            within=pyo.Binary,
-            initialize=0,
+            [(part, *slot) for slot in self.slots for part in guests[slot[0]]], within=pyo.Binary, initialize=0
         )
         model.y = pyo.Var(
             [(family, *slot) for slot in self.slots for family in self.families[slot[0]]],
             within=pyo.Binary,
             initialize=0,
         )
-        model.layering, model.end = (
-            pyo.Var(self.slots, within=pyo.NonNegativeReals, initialize=0) for _ in range(2)
-        )
+        model.layering, model.end = (pyo.Var(self.slots, within=pyo.NonNegativeReals, initialize=0) for _ in range(2))
         model.tardiness = pyo.Var(self.parts, within=pyo.NonNegativeReals, initialize=0)
         for family in (self.assignment, self.loading, self.timing, self.lateness):
             constrain(model, family.__name__, family())
@@ -105,14 +101,9 @@ class Formulation:
         tables, model = self.tables, self.model
         for slot in self.slots:
             machine, batch = slot
-            parts, families, setups = (
-                self.guests[machine],
-                self.families[machine],
-                self.setups[machine].tolist(),
-            )
+            parts, families, setups = (self.guests[machine], self.families[machine], self.setups[machine].tolist())
             yield from (
-                model.layering[slot]
-                >= float(tables.layering[part, machine] / self.unit) * model.x[part, *slot]
+                model.layering[slot] >= float(tables.layering[part, machine] / self.unit) * model.x[part, *slot]
                 for part in parts
             )
             printing = model.layering[slot] + sum(
@@ -133,8 +124,7 @@ class Formulation:
             )
             for family, times in into.items():
                 setup = sum(
-                    time * model.y[other, machine, batch - 1]
-                    for time, other in zip(times, families, strict=True)
+                    time * model.y[other, machine, batch - 1] for time, other in zip(times, families, strict=True)
                 )
                 yield model.end[slot] >= earliest + setup - max(times) * (1 - model.y[family, *slot])
 
@@ -144,22 +134,18 @@ class Formulation:
         least = defaultdict(list)
         for machine, parts in self.guests.items():
             melting, layering = (
-                np.sort(times[parts, machine])[::-1] / self.unit
-                for times in (tables.melting, tables.layering)
+                np.sort(times[parts, machine])[::-1] / self.unit for times in (tables.melting, tables.layering)
             )
             latest = melting.sum() + np.cumsum(layering + self.setups[machine].max())
             for part in parts:
                 due = float(tables.due[part] / self.unit)
                 for batch, end in enumerate(latest.tolist()):
                     least[part].append(
-                        max(0.0, float(earliest[part, machine] / self.unit) - due)
-                        * model.x[part, machine, batch]
+                        max(0.0, float(earliest[part, machine] / self.unit) - due) * model.x[part, machine, batch]
                     )
                     by_then = sum(model.x[part, machine, later] for later in range(batch, len(parts)))
                     if end > due:
-                        yield model.tardiness[part] >= model.end[machine, batch] - due - (end - due) * (
-                            1 - by_then
-                        )
+                        yield model.tardiness[part] >= model.end[machine, batch] - due - (end - due) * (1 - by_then)
         yield from (model.tardiness[part] >= sum(terms) for part, terms in least.items())
 
     def keep_order(self, machine: int) -> Iterator[Any]:
@@ -192,19 +178,13 @@ class PrintingModel(ExactModel):
 
     def size(self) -> int:
         families = int(self.tables.family.max()) + 1
-        return sum(
-            parts**2 * (10 + parts // 2 + 2 * families) for parts in self.tables.fit.sum(axis=0).tolist()
-        )
+        return sum(parts**2 * (10 + parts // 2 + 2 * families) for parts in self.tables.fit.sum(axis=0).tolist())
 
     def build(self, start: Sequence[Row]) -> tuple[Any, list[Any]]:
         guests = {
-            machine: np.flatnonzero(fits).tolist()
-            for machine, fits in enumerate(self.tables.fit.T)
-            if fits.any()
+            machine: np.flatnonzero(fits).tolist() for machine, fits in enumerate(self.tables.fit.T) if fits.any()
         }
-        self._formulation = Formulation(
-            self.tables, guests, batches_in(self.shop, self.shop.parse_rows(start))
-        )
+        self._formulation = Formulation(self.tables, guests, batches_in(self.shop, self.shop.parse_rows(start)))
         return self._formulation.model, [self._formulation.cost]
 
     def solution(self, model: Any) -> list[Row]:

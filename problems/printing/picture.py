@@ -18,20 +18,15 @@ def draw_batches(shop: Printing, solution: Sequence[Row], figure: "Figure") -> N
     jobs = list(timed(shop, batches_in(shop, shop.parse_rows(solution))))
     materials = list(dict.fromkeys(part.material for part in shop.parts))
     colour = {
-        material: (*rgba[:3], 0.55)
-        for material, rgba in zip(materials, charts.colours(len(materials)), strict=True)
+        material: (*rgba[:3], 0.55) for material, rgba in zip(materials, charts.colours(len(materials)), strict=True)
     }
     figure.set_size_inches(12 if len(jobs) < 500 else 20, min(14, 2.2 + 0.5 * len(shop.machines)))
     axes = figure.add_subplot()
-    start, end, lane = np.array(
-        [(job.start, job.end, shop.machine_numbers[job.machine.id]) for job in jobs], float
-    ).T
+    start, end, lane = np.array([(job.start, job.end, shop.machine_numbers[job.machine.id]) for job in jobs], float).T
     ready = np.where([job.number > 1 for job in jobs], np.roll(end, 1), 0)
     setup: dict[str, Any] = {"facecolor": "0.55"}
     charts.boxes(axes, ready, start, lane - 0.2, lane + 0.2, facecolors=setup["facecolor"], linewidths=0)
-    charts.boxes(
-        axes, start, end, lane - 0.4, lane + 0.3, facecolors=[colour[job.parts[0].material] for job in jobs]
-    )
+    charts.boxes(axes, start, end, lane - 0.4, lane + 0.3, facecolors=[colour[job.parts[0].material] for job in jobs])
     late = np.array([sum(job.end > part.due for part in job.parts) / len(job.parts) for job in jobs])
     charts.boxes(axes, end - late * (end - start), end, lane + 0.3, lane + 0.42, facecolors=charts.ALERT)
     horizon = end.max() or 1
@@ -40,14 +35,7 @@ def draw_batches(shop: Printing, solution: Sequence[Row], figure: "Figure") -> N
     ):
         names = " ".join(part.id + "!" * (job.end > part.due) for part in job.parts)
         if (room := int(130 * (right - left) / horizon)) > 2:
-            axes.text(
-                (left + right) / 2,
-                row - 0.05,
-                charts.literal(names, room),
-                ha="center",
-                va="center",
-                fontsize=8,
-            )
+            axes.text((left + right) / 2, row - 0.05, charts.literal(names, room), ha="center", va="center", fontsize=8)
     charts.label_rows(axes, list(shop.machine_numbers))
     by_material = {material: {"facecolor": rgba} for material, rgba in colour.items() if len(colour) <= 20}
     charts.legend(axes, by_material | {"set-up": setup, "late parts (!)": {"facecolor": charts.ALERT}})

@@ -24,9 +24,7 @@ class PublishedEncoding(BatchEncoding):
         self._by_atc = by_atc
         self._regrouped: dict[tuple[int, ...], Sequence[Sequence[int]]] = {}
         if by_atc:
-            self.evaluator = Part(
-                ApparentTardiness(self.plant, ATC_LOOK_AHEAD), self._urgencies(), 100 * self.size
-            )
+            self.evaluator = Part(ApparentTardiness(self.plant, ATC_LOOK_AHEAD), self._urgencies(), 100 * self.size)
 
     def _urgencies(self) -> Urgencies:
         size, families = self.size, self.plant.families

@@ -32,9 +32,7 @@ class Tables:
         materials, self.material = _numbered(part.material for part in parts)
         volumes, heights = [part.volume for part in parts], [part.height for part in parts]
         by_volume = [
-            m.time_per_volume.get(material, {}).get(quality, 0)
-            for material, quality in families
-            for m in machines
+            m.time_per_volume.get(material, {}).get(quality, 0) for material, quality in families for m in machines
         ]
         by_height = [m.time_per_height.get(material, 0) for material in materials for m in machines]
         setups = [
@@ -62,9 +60,7 @@ class Tables:
         )
         area_scale.check(sum(self.area.tolist()), "the sum of areas", limits.LARGEST_COST)
         self.layering = self._times(by_height, self.material, heights)
-        knows = np.array([[material in m.materials for m in machines] for material in materials])[
-            self.material
-        ]
+        knows = np.array([[material in m.materials for m in machines] for material in materials])[self.material]
         low_enough = _whole(heights, Scale.of(heights))[:, np.newaxis] <= _whole(
             (m.height for m in machines), Scale.of(heights)
         )
@@ -85,25 +81,41 @@ class Tables:
             _whole(rates, Scale(self.time_scale.places - size_scale.places)),
             _whole(sizes, size_scale),
         )
-        self.time_scale.check(
-            int(whole_rates.max()) * int(whole_sizes.max()), "a printing time", limits.LARGEST_COST
-        )
+        self.time_scale.check(int(whole_rates.max()) * int(whole_sizes.max()), "a printing time", limits.LARGEST_COST)
         return whole_rates.reshape(-1, len(self.plate))[kind] * whole_sizes[:, np.newaxis]
 
     def plant(self, looks_back: bool) -> Plant:
         return Plant(
-            self.family, self.material, self.area, self.due, self.penalty, self.plate, self.melting, self.layering,
-            self.setups, offsets(self.fit.sum(axis=1)), np.nonzero(self.fit)[1].astype(np.int32),
-            int(self.family.max()) + 1, looks_back,
-        )  # fmt: skip
+            self.family,
+            self.material,
+            self.area,
+            self.due,
+            self.penalty,
+            self.plate,
+            self.melting,
+            self.layering,
+            self.setups,
+            offsets(self.fit.sum(axis=1)),
+            np.nonzero(self.fit)[1].astype(np.int32),
+            int(self.family.max()) + 1,
+            looks_back,
+        )
 
     def blank_batches(self) -> Batches:
         size, machines = self.fit.shape
         return Batches(
-            batch_of=ints(size), machine=ints(size), material=ints(size), area=longs(size), melting=longs(size),
-            layering=longs(size), end=longs(size), older=ints(size), newest=ints(machines * (self.family.max() + 1)),
-            clock=longs(machines), loaded=ints(machines),
-        )  # fmt: skip
+            batch_of=ints(size),
+            machine=ints(size),
+            material=ints(size),
+            area=longs(size),
+            melting=longs(size),
+            layering=longs(size),
+            end=longs(size),
+            older=ints(size),
+            newest=ints(machines * (self.family.max() + 1)),
+            clock=longs(machines),
+            loaded=ints(machines),
+        )
 
     def earliest_ends(self) -> Any:
         """When each part could be done on each machine, with no more than one set-up or two before it."""

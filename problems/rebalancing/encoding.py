@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popsearch.kernels.cost import Cost
-from popsearch.kernels.lines import assignment, beam, loads
+from popsearch.kernels.lines import assignment, loads
+from popsearch.kernels.lines.pricing import Style
 from popsearch.kernels.population import Genome
 from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
 from popsearch.problems.lines.beam import BeamPlan, Windows
@@ -85,18 +86,13 @@ class RebalancingEncoding(Encoding):
         return [station[self.line.tasks[task].id] for task in self.movable]
 
     def _genome_at(self, stations: Sequence[int]) -> Genome:
-        return genome_of(
-            self.workload.precedence.order(stations.__getitem__), stations - self.windows.earliest
-        )
+        return genome_of(self.workload.precedence.order(stations.__getitem__), stations - self.windows.earliest)
 
     def solution(self, genome: Genome) -> list[Row]:
         stations = self.windows.earliest.tolist()
         for task, option in genes(genome):
             stations[task] = max(
-                [
-                    stations[task] + option,
-                    *(stations[other] for other in self.workload.precedence.required[task]),
-                ]
+                [stations[task] + option, *(stations[other] for other in self.workload.precedence.required[task])]
             )
         return self.rows(stations)
 
@@ -118,9 +114,7 @@ class RebalancingEncoding(Encoding):
         load = self.windows.preload.copy()
         np.add.at(load, home, times)
         for station in np.flatnonzero(load > cycle):
-            moves += 1 + int(
-                np.searchsorted(np.cumsum(np.sort(times[home == station])[::-1]), load[station] - cycle)
-            )
+            moves += 1 + int(np.searchsorted(np.cumsum(np.sort(times[home == station])[::-1]), load[station] - cycle))
         return cycle, moves, max(self.least_cycle, floor) if moves else int(load.max())
 
     def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
@@ -133,9 +127,7 @@ class RebalancingEncoding(Encoding):
         return seeds
 
     def moves(self) -> Part:
-        scratch = assignment.Floor(
-            self.evaluator.scratch, ints(self.size), ints(self.size), longs(4), longs(1)
-        )
+        scratch = assignment.Floor(self.evaluator.scratch, ints(self.size), ints(self.size), longs(4), longs(1))
         return Part(self.evaluator.kernel, scratch, 60 + len(self.windows.preload))
 
     def local_search(self) -> Part:
@@ -148,14 +140,10 @@ class RebalancingEncoding(Encoding):
     def _beam(self) -> Part | None:
         stations, enough = len(self.windows.preload), max(self.least_cycle, self.takt)
         plan = BeamPlan(
-            workload=self.workload,
-            enough=enough,
-            stations=stations,
-            windows=self.windows,
-            second_aim=loads.KEEP,
+            workload=self.workload, enough=enough, stations=stations, windows=self.windows, second_aim=loads.KEEP
         )
         if self._as_published:
-            style = beam.Style(size=0, tail=256, chance=64, trail=512)
+            style = Style(size=0, tail=256, chance=64, trail=512)
             plan = replace(
                 plan,
                 second_aim=loads.PACK,
@@ -170,10 +158,7 @@ class RebalancingEncoding(Encoding):
         windows = self.windows
         stations = map(np.arange, windows.earliest, windows.latest + 1)
         return np.concatenate(
-            [
-                4.0 ** -np.minimum(10, abs(near - home))
-                for near, home in zip(stations, windows.home, strict=True)
-            ]
+            [4.0 ** -np.minimum(10, abs(near - home)) for near, home in zip(stations, windows.home, strict=True)]
         )
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:

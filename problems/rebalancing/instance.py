@@ -47,8 +47,7 @@ class Rebalancing(Line):
     def from_result(cls, result: Any, task: str | int, delay: float, **options: Any) -> Self:
         """From a result of `balancing`. What comes before the delayed task in its station counts as done."""
         return cls(
-            **values_from_result(vars(result), {"task": task}) | options,
-            disturbance={"task": task, "delay": delay},
+            **values_from_result(vars(result), {"task": task}) | options, disturbance={"task": task, "delay": delay}
         )
 
     @cached_property
@@ -96,9 +95,7 @@ class Rebalancing(Line):
         return {"cycle_time": cycle_time, "moved": moved}
 
     def _cycle_time(self, rows: Sequence[Placement]) -> Number:
-        return max(
-            (load for station, load in self.loads(rows).items() if station >= self.delayed.station), default=0
-        )
+        return max((load for station, load in self.loads(rows).items() if station >= self.delayed.station), default=0)
 
     def _moves(self, rows: Sequence[Placement]) -> list[tuple[PlacedTask, int]]:
         placed = ((self.tasks[self.numbers[row.task]], row.station) for row in rows)
@@ -125,13 +122,13 @@ class Rebalancing(Line):
 
     def summary(self, solution: Sequence[Row], bound: float | None) -> list[str]:
         rows = self.parse_rows(solution)
-        least_excess = (
-            0 if bound is None else bound - (0 if self.goal == "fewest_moves" else float(self.takt_time))
-        )
+        least_excess = 0 if bound is None else bound - (0 if self.goal == "fewest_moves" else float(self.takt_time))
         if self._cycle_time(rows) <= self.takt_time:
             verdict = f"The takt time of {self.takt_time} is met."
         elif least_excess > 0:
-            verdict = f"The takt time of {self.takt_time} cannot be met: every line is over by {least_excess:.10g} or more."
+            verdict = (
+                f"The takt time of {self.takt_time} cannot be met: every line is over by {least_excess:.10g} or more."
+            )
         else:
             verdict = f"The takt time of {self.takt_time} is not met; a longer search may yet meet it."
         moves = [f"{task.id} from {task.station} to {station}" for task, station in self._moves(rows)]
@@ -169,8 +166,7 @@ def values_from_result(result: Mapping[str, Any], options: Mapping[str, Any]) ->
         delayed = place.get(str(options.get("task")), (0, 0))
         return {
             "tasks": [
-                task | {"station": place[task["id"]][0], "done": place[task["id"]] < delayed}
-                for task in line["tasks"]
+                task | {"station": place[task["id"]][0], "done": place[task["id"]] < delayed} for task in line["tasks"]
             ],
             "takt_time": line.get("cycle_time") or result["objective"]["cycle_time"],
             "stations": line.get("stations") or result["objective"]["stations"],

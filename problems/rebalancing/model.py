@@ -22,15 +22,11 @@ class RebalancingModel(StationModel):
         import pyomo.environ as pyo
 
         encoding, windows = self.encoding, self.encoding.windows
-        model = self.assign(
-            list(map(range, windows.earliest, windows.latest + 1)), encoding.stations_in(start)
-        )
+        model = self.assign(list(map(range, windows.earliest, windows.latest + 1)), encoding.stations_in(start))
         loads = [preload + self.load(station) for station, preload in enumerate(windows.preload.tolist())]
         cycle = max(map(pyo.value, loads))
         model.cycle = pyo.Var(within=pyo.Integers, bounds=(encoding.least_cycle, None), initialize=cycle)
-        model.pace = pyo.Var(
-            within=pyo.Integers, bounds=(encoding.takt, None), initialize=max(cycle, encoding.takt)
-        )
+        model.pace = pyo.Var(within=pyo.Integers, bounds=(encoding.takt, None), initialize=max(cycle, encoding.takt))
         constrain(model, "capacity", (load <= model.cycle for load in loads))
         constrain(model, "takt", [model.cycle <= model.pace])
         moved = sum(1 - model.at[task, home] for task, home in enumerate(windows.home.tolist()))

@@ -16,13 +16,7 @@ import popsearch
 PLACES = {"beginning": 0.0, "middle": 0.5}
 DELAYS = {"low": 0.3, "average": 0.6, "high": 0.9}
 SCALINGS = {"low": 0.9, "average": 1.0, "high": 1.1}
-METHODS = {
-    "ILS": "bentaha_ils",
-    "GA": "bentaha_ga",
-    "FBS-ACO": "bentaha",
-    "exact": "bentaha_exact",
-    "default": None,
-}
+METHODS = {"ILS": "bentaha_ils", "GA": "bentaha_ga", "FBS-ACO": "bentaha", "exact": "bentaha_exact", "default": None}
 CATEGORIES = {"up to 50 tasks": 50, "51 to 100": 100, "over 100": math.inf}
 
 
@@ -63,11 +57,7 @@ def main() -> None:
             for name, experiment in reversed(METHODS.items()):
                 seconds = options.exact_seconds if name == "exact" else options.seconds
                 result = popsearch.solve(
-                    line,
-                    experiment=experiment,
-                    seconds=seconds,
-                    target=line.takt_time,
-                    threads=options.threads,
+                    line, experiment=experiment, seconds=seconds, target=line.takt_time, threads=options.threads
                 )
                 meets[name] = result.objective["cycle_time"] <= line.takt_time
                 if result.bound > line.takt_time:

@@ -30,9 +30,7 @@ def main() -> None:
         cells = []
         for name in options.methods:
             seconds = options.default_seconds if name == "default" else options.seconds
-            result = popsearch.solve(
-                shop, seconds=seconds, seed=options.seed, threads=options.threads, **METHODS[name]
-            )
+            result = popsearch.solve(shop, seconds=seconds, seed=options.seed, threads=options.threads, **METHODS[name])
             cells.append(f"{result.objective['weighted_tardiness']:.1f}")
         print(f"| {size} |", " | ".join(cells), "|", flush=True)
 

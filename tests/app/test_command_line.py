@@ -49,9 +49,7 @@ def test_paths_need_no_quoting(cli, name):
 
 def test_names_stay_text_everywhere(cli):
     names = ["=1+1", "<b>", "$x^{$", "007", "NA", "-a", "'=b", "#N/A", "Gehäuse, links"]
-    shop = popsearch.JobShop(
-        jobs=[{"id": name, "operations": [{"id": name, "times": {name: 2}}]} for name in names]
-    )
+    shop = popsearch.JobShop(jobs=[{"id": name, "operations": [{"id": name, "times": {name: 2}}]} for name in names])
     popsearch.write(shop, "in.json")
     assert cli("instance=in.json", *QUICK, "output=a")[0] == 0
     cells = [row[0] for row in openpyxl.load_workbook("a/solution.xlsx").active.iter_rows(min_row=2)]
@@ -133,9 +131,7 @@ def test_signals_lose_nothing(cli, algorithm, number):
         "checkpoint_seconds=0",
         "output=a",
     ]
-    with subprocess.Popen(
-        [sys.executable, "-m", "popsearch", *words], stderr=subprocess.PIPE, text=True
-    ) as process:
+    with subprocess.Popen([sys.executable, "-m", "popsearch", *words], stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if "best makespan" in line)
         time.sleep(0.5)
         process.send_signal(number)
@@ -155,5 +151,7 @@ def test_a_result_saves_and_loads(tmp_path):
 
 
 def test_python_needs_no_hydra():
-    code = "import sys, popsearch as p; p.solve(p.example(), iterations=0, backend='cpu'); print('hydra' in sys.modules)"
+    code = (
+        "import sys, popsearch as p; p.solve(p.example(), iterations=0, backend='cpu'); print('hydra' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

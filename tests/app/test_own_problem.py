@@ -40,9 +40,7 @@ def costs_seen(path):
 
 def test_an_edit_never_runs_a_stale_kernel(file):
     assert costs_seen(file("own.py", SOURCE)) == ({"cost": 105, "rest": 0}, ["c", "b", "a"])
-    assert (
-        costs_seen(file("own.py", SOURCE.replace("weight * place", "weight * place * 2")))[0]["cost"] == 110
-    )
+    assert costs_seen(file("own.py", SOURCE.replace("weight * place", "weight * place * 2")))[0]["cost"] == 110
 
 
 def test_a_constant_changed_in_a_running_process_counts(file):

@@ -28,9 +28,7 @@ def result(value, algorithm="ga", file="a.fjs", seed=0, *, options=None, label=N
         "solution": [],
         "history": [{"seconds": 0.5} | objective],
     }
-    return Result(
-        objective=objective, algorithm=algorithm, seed=seed, config=origin | (config or {}), **usual | fields
-    )
+    return Result(objective=objective, algorithm=algorithm, seed=seed, config=origin | (config or {}), **usual | fields)
 
 
 @pytest.fixture
@@ -226,9 +224,7 @@ def test_one_instance_is_paired_by_seed(save, report, maximised, verdict):
     assert (float(first["p"]), float(first["p (Holm)"])) == pytest.approx((2 / 256, 6 / 256))
     assert float(second["p"]) == pytest.approx(stats.wilcoxon(values["a"], values["c"]).pvalue)
     assert second["verdict"] == "not significant"
-    assert numbers(table("friedman"), "p") == pytest.approx(
-        [stats.friedmanchisquare(*values.values()).pvalue]
-    )
+    assert numbers(table("friedman"), "p") == pytest.approx([stats.friedmanchisquare(*values.values()).pvalue])
 
 
 def test_many_instances_are_paired_by_relative_means(save, report):

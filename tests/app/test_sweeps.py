@@ -67,15 +67,10 @@ def test_parallel_jobs_share_out_the_gpus(shops, launcher):
     from popsearch.engine.backends.choice import find_gpus
 
     gpus = min(4, find_gpus()[0])
-    popsearch.solve(
-        popsearch.example(), "ga", population=9, iterations=1, backend="cuda"
-    )  # compiles once for all
+    popsearch.solve(popsearch.example(), "ga", population=9, iterations=1, backend="cuda")  # compiles once for all
     visible = os.environ.get("CUDA_VISIBLE_DEVICES", "0,1,2,3").split(",")[:gpus]
     done = sweep_elsewhere(
-        "backend=cuda",
-        f"seed=range({gpus})",
-        f"hydra/launcher={launcher}",
-        CUDA_VISIBLE_DEVICES=",".join(visible),
+        "backend=cuda", f"seed=range({gpus})", f"hydra/launcher={launcher}", CUDA_VISIBLE_DEVICES=",".join(visible)
     )
     assert done.returncode == 0, done.stderr
     devices = sorted(popsearch.Result.load(path).hardware.split(",")[0] for path in results())

@@ -12,16 +12,12 @@ PROBLEM = "jobshop"
 
 @pytest.fixture
 def folder(tmp_path):
-    popsearch.solve(
-        instance_of("jobshop"), "ga", population=9, iterations=2, seed=1, output=tmp_path, backend="cpu"
-    )
+    popsearch.solve(instance_of("jobshop"), "ga", population=9, iterations=2, seed=1, output=tmp_path, backend="cpu")
     return tmp_path
 
 
 def resume(folder, instance=None, **options):
-    return popsearch.solve(
-        instance or instance_of("jobshop"), resume=folder, iterations=4, backend="cpu", **options
-    )
+    return popsearch.solve(instance or instance_of("jobshop"), resume=folder, iterations=4, backend="cpu", **options)
 
 
 @pytest.mark.parametrize(

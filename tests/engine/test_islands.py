@@ -10,11 +10,7 @@ SETTINGS = {"algorithm": "ga", "population": 9, "backend": "cpu", "threads": 1}
 
 @pytest.fixture
 def cluster():
-    addresses = {
-        "host": "127.0.0.1",
-        "dashboard_address": "127.0.0.1:0",
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
+    addresses = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **addresses) as cluster:
         yield cluster
 
@@ -39,11 +35,7 @@ def test_a_dead_island_ends_the_run_with_the_best_so_far(cluster):
             victims.pop().kill()
 
     result = popsearch.solve(
-        instance_of(PROBLEM),
-        seconds=600,
-        islands={"scheduler": cluster.scheduler_address},
-        progress=strike,
-        **SETTINGS,
+        instance_of(PROBLEM), seconds=600, islands={"scheduler": cluster.scheduler_address}, progress=strike, **SETTINGS
     )
     assert (result.stopped, result.iterations >= 10) == ("island lost", True)
     assert "died" in result.notes[0]

@@ -37,9 +37,7 @@ def test_three_iterations_and_three_more_are_six(problem, settings, tmp_path):
 def test_kernels_and_checker_agree_on_the_cost(problem, settings):
     """The history ends with the least of the kernels' and the checker's values, so they must be equal."""
     reports = []
-    result = popsearch.solve(
-        instance_of(problem), iterations=6, backend="cpu", progress=reports.append, **settings
-    )
+    result = popsearch.solve(instance_of(problem), iterations=6, backend="cpu", progress=reports.append, **settings)
     assert reports[-2].objective == pytest.approx(result.objective, rel=1e-12)
 
 
@@ -84,7 +82,6 @@ def test_plain_shops_agree_too(problem, size):
     """They take the packed decoder, and their sweeps span several batches of lanes."""
     shop = popsearch.generate(problem, size, 2)
     results = [
-        popsearch.solve(shop, population=3, steps=20, iterations=4, backend=backend)
-        for backend in ("cpu", "cuda")
+        popsearch.solve(shop, population=3, steps=20, iterations=4, backend=backend) for backend in ("cpu", "cuda")
     ]
     assert trace(results[0]) == trace(results[1])

@@ -1,5 +1,6 @@
 """Limits, stages, starts, edge cases and refusals."""
 
+import contextlib
 import random
 
 import numpy as np
@@ -8,7 +9,9 @@ from cases import ALGORITHMS, PROBLEMS, brief, instance_of
 
 import popsearch
 from popsearch import InputError
+from popsearch.engine.backends.choice import Backend, open_device
 from popsearch.engine.backends.cpu import Cpu
+from popsearch.engine.workbench import Workbench
 
 PROBLEM = "jobshop"
 SHOP = popsearch.generate("jobshop", 80, 5)
@@ -56,10 +59,7 @@ def test_a_start_is_taken_over_whole(problem):
     good = solve(instance, iterations=4)
     encoding = instance.encode()
     assert instance.check(encoding.solution(encoding.genome(good.solution))).objective == good.objective
-    assert (
-        solve(instance, "ga", population=1, iterations=0, seeded=False, initial=good).objective
-        == good.objective
-    )
+    assert solve(instance, "ga", population=1, iterations=0, seeded=False, initial=good).objective == good.objective
 
 
 def test_an_infeasible_start_is_refused_with_the_reason():
@@ -163,3 +163,14 @@ def test_auto_takes_the_gpu_and_fills_it():
     assert result.population >= 2048
     with pytest.raises(InputError, match="would fit"):
         solve(SHOP, "ga", population=2 * 10**9, backend="cuda")
+
+
+@pytest.mark.parametrize("backend", ["cpu", pytest.param("cuda", marks=pytest.mark.gpu)])
+def test_a_survey_ranks_leaders_across_stripes(backend):
+    with contextlib.closing(open_device(Backend(name=backend))) as device:
+        bench = Workbench(device, popsearch.example().encode(), 2050, 0, leaders=40)
+        population = bench.population()
+        bench.found(population, [])
+        costs, leaders = device.download(population.cost).tolist(), device.download(bench.standings.leaders)
+        assert leaders.tolist() == sorted(range(2050), key=costs.__getitem__)[:40]
+        assert device.download(bench.standings.span).tolist() == [min(costs)[0], max(costs)[0]]

@@ -46,9 +46,7 @@ def test_kernels_compile_for_old_and_new_gpus(problem, monkeypatch):
     from popsearch.engine.backends.cuda import CudaKernel
 
     device = SimpleNamespace(zeros=np.zeros, address=lambda array: 0, capability=ARCHITECTURES[0])
-    monkeypatch.setattr(
-        cuda.dispatcher, "get_current_device", lambda: SimpleNamespace(compute_capability=(7, 5))
-    )
+    monkeypatch.setattr(cuda.dispatcher, "get_current_device", lambda: SimpleNamespace(compute_capability=(7, 5)))
     for *shape, arguments in launches_of(problem, monkeypatch):
         program, signature = CudaKernel(device, *shape).link(arguments)
         if program.__name__ not in COMPILED:
@@ -65,14 +63,10 @@ def test_those_runs_launch_every_kernel(monkeypatch):
         importlib.import_module(found.name)
         for found in pkgutil.walk_packages(popsearch.kernels.__path__, "popsearch.kernels.")
     ]
-    functions = {
-        function for module in modules for _, function in inspect.getmembers(module, inspect.isfunction)
-    }
+    functions = {function for module in modules for _, function in inspect.getmembers(module, inspect.isfunction)}
     bodies = {
         function
         for function in functions
         if list(inspect.signature(function).parameters)[1:2] == ["rng"] and function.__code__.co_argcount > 3
     }
-    assert {
-        launch[0] for problem in ("jobshop", "assembly") for launch in launches_of(problem, monkeypatch)
-    } == bodies
+    assert {launch[0] for problem in ("jobshop", "assembly") for launch in launches_of(problem, monkeypatch)} == bodies

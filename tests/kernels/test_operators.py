@@ -38,10 +38,7 @@ def is_feasible(graph, genome):
     place = {item: k for k, item in enumerate(genome.order)}
     return sorted(place) == list(range(graph.size)) and all(
         all(place[other] < place[item] for other in graph.required[item])
-        and (
-            not graph.alternatives[item]
-            or any(place[other] < place[item] for other in graph.alternatives[item])
-        )
+        and (not graph.alternatives[item] or any(place[other] < place[item] for other in graph.alternatives[item]))
         and 0 <= genome.choice[place[item]] <= item % 3
         for item in place
     )

@@ -10,7 +10,8 @@ from popsearch import InputError
 FLEXIBLE = [[{"1": 3, "2": 4}, {"2": 5}], [{"1": 2}]]
 CLASSIC = [[{"1": 3}, {"2": 5}], [{"2": 2}, {"1": 4}]]
 TAILLARD = "Nb of jobs, Nb of Machines, seeds, bounds\n2 2 11 12 9 9\nTimes\n3 5\n2 4\nMachines\n1 2\n2 1\n"
-ALB = "<number of tasks>\n3\n\n<cycle time>\n9\n<order strength>\n0,268\n<task times>\n1 4\n2 5\n3 6\n<precedence relations>\n1,2\n1,3\n<end>"
+ALB = "<number of tasks>\n3\n\n<cycle time>\n9\n<order strength>\n0,268\n"
+ALB += "<task times>\n1 4\n2 5\n3 6\n<precedence relations>\n1,2\n1,3\n<end>"
 IN2 = "3\n4\n5\n6\n1,2\n1,3\n-1,-1\n"
 SOP = "4\n0 1 2 9\n-1 0 3 4\n-1 -1 0 5\n-1 -1 -1 0\n"
 
@@ -46,9 +47,7 @@ def test_a_file_of_several_shops_asks_which(file):
     assert times_of(popsearch.read(path, index=2)) == CLASSIC
 
 
-@pytest.mark.parametrize(
-    "head", ["4 2 2\n0 2\n1 2\n", "2 0\n4 2 2\n0 2\n1 2\n", "# note\n4 2 2\n0 2 0\n1 2 0\n"]
-)
+@pytest.mark.parametrize("head", ["4 2 2\n0 2\n1 2\n", "2 0\n4 2 2\n0 2\n1 2\n", "# note\n4 2 2\n0 2 0\n1 2 0\n"])
 def test_precedence_graphs(file, head):
     shop = popsearch.read(file("dag.txt", head + "1 0 3\n1 1 3\n2 0 1 1 2\n1 0 9\n"))
     assert [([o.id for o in job.operations], job.arcs, job.overlap) for job in shop.jobs] == [
@@ -60,12 +59,7 @@ def test_precedence_graphs(file, head):
 def test_process_plan_networks(file):
     text = "1 2 5\nout\n0 3 (1,2)\n1 4\n2 4\n3 4\nin\n4 (1,2)\ninfo\n0 start\n1 1 1 5\n2 1 2 6\n3 2 1 1 2 2\n4 end\n"
     (job,) = popsearch.read(file("a.ipps", text)).jobs
-    assert (job.junctions, job.forks[0].one_of, len(job.arcs), job.overlap) == (
-        ("0", "4"),
-        ("1", "2"),
-        4,
-        False,
-    )
+    assert (job.junctions, job.forks[0].one_of, len(job.arcs), job.overlap) == (("0", "4"), ("1", "2"), 4, False)
 
 
 @pytest.mark.parametrize(
@@ -87,20 +81,13 @@ def test_line_layouts(file, name, content):
 
 
 def test_a_line_may_ask_for_the_least_cycle_time(file):
-    assert (
-        popsearch.read(file("a.alb", ALB.replace("cycle time>\n9", "number of stations>\n2"))).stations == 2
-    )
+    assert popsearch.read(file("a.alb", ALB.replace("cycle time>\n9", "number of stations>\n2"))).stations == 2
 
 
 def test_disassembly_sections(file):
     text = ALB.replace("1,2\n1,3", "1 3 2\n2 3 2\n<Demand>\n2 7\n<Sequence dependencies>\n1 2 3 ")
     _, second, third = popsearch.read(file("a.txt", text)).tasks
-    assert (second.slowed_by, second.demand, second.hazardous, third.after_any) == (
-        {"1": 3},
-        7,
-        False,
-        ("1", "2"),
-    )
+    assert (second.slowed_by, second.demand, second.hazardous, third.after_any) == ({"1": 3}, 7, False, ("1", "2"))
 
 
 @pytest.mark.parametrize(
@@ -112,9 +99,9 @@ def test_disassembly_sections(file):
     ],
 )
 def test_cost_matrices(file, text):
-    assert popsearch.read(file("a.sop", text)).check(
-        {"connector": k} for k in (1, 2, 3, 4)
-    ) == popsearch.Verdict({"cost": 9}, [])
+    assert popsearch.read(file("a.sop", text)).check({"connector": k} for k in (1, 2, 3, 4)) == popsearch.Verdict(
+        {"cost": 9}, []
+    )
     assert not popsearch.read(file("a.sop", text)).check({"connector": k} for k in (1, 3, 2, 4)).feasible
 
 
@@ -134,11 +121,7 @@ def test_cost_matrices(file, text):
         ("a.IN2", IN2[2:], "line 1: the task count is 4, but 2 times follow"),
         ("a.IN2", IN2.replace("1,3", "1,7"), "line 6: there is no task 7"),
         ("a.alb", ALB.replace("3 6\n", ""), "line 2: 3 tasks are declared, but 2 have times"),
-        (
-            "a.alb",
-            ALB.replace("<end>", "<task directions>\n1 L"),
-            "another problem than balancing: <task directions>",
-        ),
+        ("a.alb", ALB.replace("<end>", "<task directions>\n1 L"), "another problem than balancing: <task directions>"),
         ("a.sop", SOP[:-5], "4 nodes need 16 costs"),
         ("a.sop", SOP.replace("0 3", "0 -1"), "cycle: 2 -> 3 -> 2"),
     ],

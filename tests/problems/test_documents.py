@@ -16,9 +16,7 @@ from popsearch import InputError
 from popsearch.problems import limits
 
 LINE = "cycle_time: 9\ntasks:\n  - {id: 007, time: 1.5}\n  - {id: no, time: 2, after: [007]}\n"
-SAMPLES = {
-    path.name: path.read_bytes() for path in sorted([*EXAMPLES.glob("*.json"), *EXAMPLES.glob("tables/*")])
-}
+SAMPLES = {path.name: path.read_bytes() for path in sorted([*EXAMPLES.glob("*.json"), *EXAMPLES.glob("tables/*")])}
 SAMPLES |= {
     name: text.encode()
     for name, text in {
@@ -51,11 +49,7 @@ def test_a_damaged_file_gives_an_instance_or_our_error(file, name, data):
     )
     for _ in range(data.draw(st.integers(1, 3))):
         start = data.draw(st.integers(0, len(content)))
-        content = (
-            content[:start]
-            + data.draw(junk)
-            + content[start + data.draw(st.sampled_from([0, 1, 2, 9, 10**6])) :]
-        )
+        content = content[:start] + data.draw(junk) + content[start + data.draw(st.sampled_from([0, 1, 2, 9, 10**6])) :]
     with contextlib.suppress(InputError):
         instance = popsearch.read(file(name, content), **({"stations": 2} if name.endswith("IN2") else {}))
         assert instance.encode().size > 0
@@ -69,9 +63,7 @@ def test_yaml_names_stay_text(file):
 
 
 def test_yaml_anchors_and_merges_work(file):
-    line = popsearch.read(
-        file("a.yaml", "stations: 2\ntasks:\n  - &a {id: a, time: 3}\n  - {<<: *a, id: b}\n")
-    )
+    line = popsearch.read(file("a.yaml", "stations: 2\ntasks:\n  - &a {id: a, time: 3}\n  - {<<: *a, id: b}\n"))
     assert [(task.id, task.time) for task in line.tasks] == [("a", 3), ("b", 3)]
 
 
@@ -81,11 +73,7 @@ BOMB = "a0: &a0 [x, x]\n" + "".join(f"a{k}: &a{k} [*a{k - 1}, *a{k - 1}]\n" for 
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        (
-            "a.yaml",
-            LINE.replace("after", "aftr"),
-            "line 4: task 'no': unknown key 'aftr'; did you mean 'after'?",
-        ),
+        ("a.yaml", LINE.replace("after", "aftr"), "line 4: task 'no': unknown key 'aftr'; did you mean 'after'?"),
         ("a.yaml", LINE.replace("time: 2", "time: -2"), "line 4: task 'no', time: must not be negative"),
         ("a.yaml", LINE.replace("time: 2,", ""), "line 4: task 'no': 'time' is missing"),
         ("a.yaml", LINE + "cycle_time: 8\n", "line 5: the key 'cycle_time' is given twice"),

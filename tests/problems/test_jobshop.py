@@ -45,11 +45,7 @@ def test_the_checker_names_each_broken_rule(rows, fault):
     assert fault in " ".join(verdict(rows).violations)
 
 
-@given(
-    st.lists(
-        st.builds(Task, st.integers(0, 20), st.integers(1, 9), st.integers(0, 20)), min_size=1, max_size=6
-    )
-)
+@given(st.lists(st.builds(Task, st.integers(0, 20), st.integers(1, 9), st.integers(0, 20)), min_size=1, max_size=6))
 def test_carlier_is_optimal_and_jackson_bounds_it(tasks):
     optimum = min(makespan_of(tasks, order) for order in permutations(range(len(tasks))))
     value, order = carlier(tasks)
@@ -68,9 +64,7 @@ def test_a_network_with_a_billion_plans_is_not_listed():
     job = {
         "id": "J",
         "operations": [
-            {"id": f"{kind}{k}", "times": {"M": time}}
-            for k in range(30)
-            for kind, time in [("slow", 3), ("quick", 1)]
+            {"id": f"{kind}{k}", "times": {"M": time}} for k in range(30) for kind, time in [("slow", 3), ("quick", 1)]
         ],
         "junctions": [f"j{k}" for k in range(31)],
         "arcs": [(name, f"j{k + 1}") for k, fork in enumerate(forks) for name in fork["one_of"]],
@@ -81,9 +75,6 @@ def test_a_network_with_a_billion_plans_is_not_listed():
 
 
 def test_decimal_times_stay_exact():
-    job = {
-        "id": "J",
-        "operations": [{"id": k, "times": {"M": time}} for k, time in enumerate([0.1, 0.2, 0.1 + 0.2])],
-    }
+    job = {"id": "J", "operations": [{"id": k, "times": {"M": time}} for k, time in enumerate([0.1, 0.2, 0.1 + 0.2])]}
     result = popsearch.solve(popsearch.JobShop(jobs=[job]), iterations=1, backend="cpu")
     assert [row["end"] for row in result.solution] == [0.1, 0.3, 0.6]

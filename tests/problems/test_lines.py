@@ -4,11 +4,7 @@ from cases import EXAMPLES
 import popsearch
 from popsearch import InputError
 
-TASKS = [
-    {"id": "a", "time": 4},
-    {"id": "b", "time": 3, "after": ["a"]},
-    {"id": "c", "time": 3, "after": ["b"]},
-]
+TASKS = [{"id": "a", "time": 4}, {"id": "b", "time": 3, "after": ["a"]}, {"id": "c", "time": 3, "after": ["b"]}]
 
 
 def rows(**stations):
@@ -25,18 +21,10 @@ def disturbed(**changes):
     ("line", "solution", "fault"),
     [
         (popsearch.Balancing(tasks=TASKS, cycle_time=6), rows(a=1, b=1, c=2), "station 1 has a load of 7"),
-        (
-            popsearch.Balancing(tasks=TASKS, cycle_time=7),
-            rows(a=2, b=1, c=2),
-            "task b comes before its predecessor a",
-        ),
+        (popsearch.Balancing(tasks=TASKS, cycle_time=7), rows(a=2, b=1, c=2), "task b comes before its predecessor a"),
         (popsearch.Balancing(tasks=TASKS, stations=2), rows(a=1, b=2, c=3), "the line has only 2"),
         (popsearch.Balancing(tasks=TASKS, stations=2), rows(a=1, b=2), "missing tasks: c"),
-        (
-            disturbed(disturbance={"task": "c", "delay": 1}),
-            rows(a=1, b=2, c=2),
-            "task b must stay at station 1",
-        ),
+        (disturbed(disturbance={"task": "c", "delay": 1}), rows(a=1, b=2, c=2), "task b must stay at station 1"),
         (disturbed(), rows(a=1, b=2, c=3), "outside 1 to 2"),
         (
             popsearch.Disassembly(
@@ -54,24 +42,12 @@ def test_the_checkers_name_each_broken_rule(line, solution, fault):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (
-            lambda: popsearch.Balancing(tasks=[TASKS[0] | {"after": ["c"]}, *TASKS[1:]], stations=2),
-            "a -> b -> c -> a",
-        ),
-        (
-            lambda: popsearch.Balancing(tasks=TASKS[1:], stations=2),
-            "task 'b' comes after 'a', which does not exist",
-        ),
-        (
-            lambda: popsearch.Balancing(tasks=TASKS, cycle_time=3),
-            "task 'a' takes 4, longer than the cycle time",
-        ),
+        (lambda: popsearch.Balancing(tasks=[TASKS[0] | {"after": ["c"]}, *TASKS[1:]], stations=2), "a -> b -> c -> a"),
+        (lambda: popsearch.Balancing(tasks=TASKS[1:], stations=2), "task 'b' comes after 'a', which does not exist"),
+        (lambda: popsearch.Balancing(tasks=TASKS, cycle_time=3), "task 'a' takes 4, longer than the cycle time"),
         (lambda: popsearch.Balancing(tasks=TASKS), "give either"),
         (lambda: popsearch.Balancing(tasks=[*TASKS, TASKS[0]], stations=2), "more than one task 'a'"),
-        (
-            lambda: disturbed(tasks=[task | {"station": 2 - k % 2} for k, task in enumerate(TASKS)]),
-            "breaks precedence",
-        ),
+        (lambda: disturbed(tasks=[task | {"station": 2 - k % 2} for k, task in enumerate(TASKS)]), "breaks precedence"),
         (lambda: disturbed(disturbance={"task": "z", "delay": 1}), "task 'z', which does not exist"),
     ],
 )

@@ -14,9 +14,7 @@ BUILT_IN = PROBLEMS[:-1]
 
 
 def optimum_of(instance):
-    return pytest.approx(
-        [float(value) for value in getattr(brute_force, instance.problem)(instance)], rel=1e-6
-    )
+    return pytest.approx([float(value) for value in getattr(brute_force, instance.problem)(instance)], rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -53,9 +51,7 @@ def test_the_warm_start_satisfies_the_model(problem):
 
     for seed in range(6):
         instance = getattr(tiny, problem)(seed)
-        start = popsearch.solve(
-            instance, "ga", iterations=0, population=1, seeded=False, seed=seed, backend="cpu"
-        )
+        start = popsearch.solve(instance, "ga", iterations=0, population=1, seeded=False, seed=seed, backend="cpu")
         model, _ = instance.exact_model().build(start.solution)
         for constraint in model.component_data_objects(pyo.Constraint):
             assert constraint.slack() >= -1e-6, constraint.name

@@ -49,15 +49,12 @@ def test_kalaycis_table_3():
 
 class TestTsengsWorkedExample:
     stapler = popsearch.Assembly(
-        connectors=popsearch.example("assembly").connectors,
-        weights={"combination": 3, "direction": 1, "tool": 2},
+        connectors=popsearch.example("assembly").connectors, weights={"combination": 3, "direction": 1, "tool": 2}
     )
 
     def repaired(self, order):
         genome = genome_of(order)
-        TreeRepair(self.stapler.encode().arcs.ancestors).repair(
-            genome.order, Branches(ints(9), ints(9), ints(9))
-        )
+        TreeRepair(self.stapler.encode().arcs.ancestors).repair(genome.order, Branches(ints(9), ints(9), ints(9)))
         return genome.order.tolist()
 
     def similarity(self, order):
@@ -94,19 +91,12 @@ class TestTsengsWorkedExample:
 @pytest.mark.xdist_group("printing")
 class TestRohaninejad:
     def shop(self, *parts):
-        machine = {
-            "id": "M",
-            "area": 10,
-            "height": 9,
-            "time_per_volume": {"k": {"q": 1}},
-            "time_per_height": {"k": 1},
-        }
+        machine = {"id": "M", "area": 10, "height": 9, "time_per_volume": {"k": {"q": 1}}, "time_per_height": {"k": 1}}
         keys = ("id", "area", "volume", "due")
         return popsearch.Printing(
             machines=[machine | {"first_setup": {"k": 0}, "setup": {"k": {"k": 0}}}],
             parts=[
-                dict(zip(keys, part, strict=True), material="k", quality="q", height=1, penalty=1)
-                for part in parts
+                dict(zip(keys, part, strict=True), material="k", quality="q", height=1, penalty=1) for part in parts
             ],
         )
 
@@ -117,9 +107,7 @@ class TestRohaninejad:
     def test_explicit_batches_reach_what_greedy_filling_cannot(self):
         shop = self.shop(("urgent", 1, 1, 2), ("long", 1, 50, 99))
         values = {
-            name: popsearch.solve(shop, experiment=name, iterations=3, backend="cpu").objective[
-                "weighted_tardiness"
-            ]
+            name: popsearch.solve(shop, experiment=name, iterations=3, backend="cpu").objective["weighted_tardiness"]
             for name in ("rohaninejad_bh", "rohaninejad_atc", "rohaninejad", None)
         }
         assert values == {"rohaninejad_bh": 50, "rohaninejad_atc": 50, "rohaninejad": 0, None: 0}
@@ -138,7 +126,4 @@ class TestRohaninejad:
     def test_the_seeds_include_the_earliest_due_date_order(self):
         shop = popsearch.example("printing")
         seeds = shop.encode("batching_heuristic").seeds(6, np.random.default_rng(0))
-        assert any(
-            [shop.parts[k].due for k in seed.order] == sorted(part.due for part in shop.parts)
-            for seed in seeds
-        )
+        assert any([shop.parts[k].due for k in seed.order] == sorted(part.due for part in shop.parts) for seed in seeds)

@@ -12,18 +12,13 @@ MACHINE = {
     "setup": {"steel": {"steel": 1, "gold": 7}, "gold": {"steel": 3, "gold": 1}},
 }
 PART = {"material": "steel", "quality": "fine", "area": 4, "height": 3, "volume": 2, "due": 5, "penalty": 2}
-PARTS = [
-    PART | {"id": "a"},
-    PART | {"id": "b", "height": 1, "area": 6},
-    PART | {"id": "c", "material": "gold"},
-]
+PARTS = [PART | {"id": "a"}, PART | {"id": "b", "height": 1, "area": 6}, PART | {"id": "c", "material": "gold"}]
 
 
 def verdict(batches, fill=1, **times):
     shop = popsearch.Printing(machines=[MACHINE], parts=PARTS, fill=fill)
     return shop.check(
-        {"part": part, "machine": "M", "batch": batch} | times
-        for part, batch in zip("abc", batches, strict=True)
+        {"part": part, "machine": "M", "batch": batch} | times for part, batch in zip("abc", batches, strict=True)
     )
 
 
@@ -43,11 +38,7 @@ def test_the_checker_names_each_broken_rule():
     [
         ({}, {"height": 6}, "part 'd' fits no machine"),
         ({}, {"material": "tin"}, "part 'd' fits no machine: none has rates and set-ups for material 'tin'"),
-        (
-            {},
-            {"quality": "rough"},
-            "machine 'M' has no time_per_volume for material 'steel' in quality 'rough'",
-        ),
+        ({}, {"quality": "rough"}, "machine 'M' has no time_per_volume for material 'steel' in quality 'rough'"),
         ({"setup": {"steel": {"steel": 1}}}, {}, "machine 'M' has no setup from material 'steel' to 'gold'"),
     ],
 )

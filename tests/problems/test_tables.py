@@ -10,12 +10,7 @@ import popsearch
 from popsearch import InputError
 
 CLEAN = "id,time,after\n007,1.5,\nNA,2,007\nGehäuse links,3,007 NA\nlast,4,Gehäuse links\n"
-EXPECTED = [
-    ("007", 1.5, ()),
-    ("NA", 2, ("007",)),
-    ("Gehäuse links", 3, ("007", "NA")),
-    ("last", 4, ("Gehäuse links",)),
-]
+EXPECTED = [("007", 1.5, ()), ("NA", 2, ("007",)), ("Gehäuse links", 3, ("007", "NA")), ("last", 4, ("Gehäuse links",))]
 GERMAN = CLEAN.replace(",", ";").replace("1.5", "1,5")
 SAVED = {
     "clean": CLEAN,
@@ -47,15 +42,8 @@ def test_csv_as_people_save_it(file, form):
 
 
 def test_whole_numbers_stored_as_decimals(file):
-    assert tasks_in(file("a.csv", "id,time,after\n1.0,3.0,\n2.0,4.0,1.0\n")) == [
-        ("1", 3, ()),
-        ("2", 4, ("1",)),
-    ]
-    assert [task[0] for task in tasks_in(file("a.csv", "id,time\n1.0,1\n1.1,1\n1.10,1\n"))] == [
-        "1.0",
-        "1.1",
-        "1.10",
-    ]
+    assert tasks_in(file("a.csv", "id,time,after\n1.0,3.0,\n2.0,4.0,1.0\n")) == [("1", 3, ()), ("2", 4, ("1",))]
+    assert [task[0] for task in tasks_in(file("a.csv", "id,time\n1.0,1\n1.1,1\n1.10,1\n"))] == ["1.0", "1.1", "1.10"]
 
 
 def workbook(path, **sheets):
@@ -69,13 +57,7 @@ def workbook(path, **sheets):
 
 
 def test_workbooks(tmp_path):
-    rows = [
-        ["My line"],
-        [],
-        [None, "ID", "Time", "After"],
-        [None, 1.0, 1.125, None],
-        [None, "007", 0.1 + 0.2, 1],
-    ]
+    rows = [["My line"], [], [None, "ID", "Time", "After"], [None, 1.0, 1.125, None], [None, "007", 0.1 + 0.2, 1]]
     assert [(a, float(b), c) for a, b, c in tasks_in(workbook(tmp_path / "a.xlsx", line=rows))] == [
         ("1", 1.125, ()),
         ("007", 0.3, ("1",)),
@@ -90,16 +72,10 @@ def test_workbooks(tmp_path):
 
 def test_an_ambiguous_number_names_the_option_that_settles_it(file):
     path = file("a.csv", "id;time\na;1,250\n")
-    with pytest.raises(
-        InputError, match=r"line 2: time '1,250' may be a decimal or thousands: set problem\.decimal"
-    ):
+    with pytest.raises(InputError, match=r"line 2: time '1,250' may be a decimal or thousands: set problem\.decimal"):
         tasks_in(path)
     assert [tasks_in(path, decimal=mark)[0][1] for mark in ("comma", "point")] == [1.25, 1250]
-    assert [task[1] for task in tasks_in(file("b.csv", "id;time\na;1.250\nb;2,5\nc;1.000,5\n"))] == [
-        1250,
-        2.5,
-        1000.5,
-    ]
+    assert [task[1] for task in tasks_in(file("b.csv", "id;time\na;1.250\nb;2,5\nc;1.000,5\n"))] == [1250, 2.5, 1000.5]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,28 @@
+site_name: popsearch
+theme:
+  name: readthedocs
+  highlightjs: false
+nav:
+  - Getting started: index.md
+  - Problems:
+      - problems/jobshop.md
+      - problems/balancing.md
+      - problems/rebalancing.md
+      - problems/disassembly.md
+      - problems/assembly.md
+      - problems/printing.md
+      - own-problem.md
+  - Use:
+      - algorithms.md
+      - configuration.md
+      - sweeps.md
+      - reports.md
+      - gpu.md
+  - Reference:
+      - api.md
+      - formats.md
+      - benchmarks.md
+      - architecture.md
+validation:
+  omitted_files: warn
+  anchors: warn

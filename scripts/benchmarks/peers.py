@@ -1,0 +1,150 @@
+"""The peers. Each returns the first objective that it reached, or None if it has no model or no solution."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from popsearch.engine.backends.cpu import Cpu
+from popsearch.engine.workbench import Workbench
+from popsearch.problems.encoding import blank_frontier
+
+
+def cp_sat(shop: Any, seconds: float, threads: int) -> float | None:
+    import pyjobshop
+
+    if shop.problem != "jobshop" or shop.available or any(job.plans or job.is_network for job in shop.jobs):
+        return None
+    model = pyjobshop.Model()
+    machines = {name: model.add_machine() for name in shop.machine_names}
+    for job in shop.jobs:
+        owner, previous = model.add_job(release_date=shop.scale.up(job.release)), None
+        for operation in job.operations:
+            task = model.add_task(owner)
+            for machine, duration in operation.times.items():
+                model.add_mode(task, machines[machine], shop.scale.up(duration))
+            if previous is not None:
+                model.add_end_before_start(previous, task)
+            previous = task
+    result = model.solve(time_limit=seconds, display=False, num_workers=threads)
+    return float(shop.scale.down(int(result.objective))) if np.isfinite(result.objective) else None
+
+
+def _line_model(dp: Any, encoding: Any) -> Any:
+    """A task is assigned if it fits; a station opens only if none does."""
+    times, cycle = encoding.workload.times.tolist(), encoding.cycle
+    model = dp.Model()
+    task = model.add_object_type(number=len(times))
+    left = model.add_set_var(object_type=task, target=list(range(len(times))))
+    idle = model.add_int_resource_var(target=0, less_is_better=False)
+    stuck = []
+    for number, before in enumerate(encoding.workload.precedence.required):
+        ready = left.isdisjoint(model.create_set_const(object_type=task, value=before))
+        fits = left.contains(number) & (idle >= times[number]) & ready
+        effects = [(left, left.remove(number)), (idle, idle - times[number])]
+        model.add_transition(dp.Transition(str(number), dp.IntExpr.state_cost(), [fits], effects))
+        stuck.append(~fits)
+    model.add_transition(dp.Transition("open", 1 + dp.IntExpr.state_cost(), stuck, [(idle, cycle)]), forced=True)
+    model.add_base_case([left.is_empty()])
+    model.add_dual_bound((model.add_int_table(times)[left] - idle + cycle - 1) // cycle)
+    return model
+
+
+def _path_model(dp: Any, encoding: Any) -> Any:
+    arcs, size = encoding.arcs, encoding.size
+    model = dp.Model()
+    node = model.add_object_type(number=size + 1)
+    left = model.add_set_var(object_type=node, target=list(range(size)))
+    here = model.add_element_var(object_type=node, target=size)
+    costs = model.add_int_table(arcs.table[arcs.kind][:, arcs.kind].tolist())
+    for number, before in enumerate(arcs.precedence.required):
+        ready = [left.contains(number), left.isdisjoint(model.create_set_const(object_type=node, value=before))]
+        cost = costs[here, number] + dp.IntExpr.state_cost()
+        model.add_transition(dp.Transition(str(number), cost, ready, [(left, left.remove(number)), (here, number)]))
+    model.add_base_case([left.is_empty()])
+    model.add_dual_bound(model.add_int_table(arcs.least[0].tolist())[left])
+    return model
+
+
+def cabs(instance: Any, seconds: float, threads: int) -> float | None:
+    import didppy
+
+    if instance.problem != "assembly" and not (instance.problem == "balancing" and instance.cycle_time):
+        return None
+    encoding = instance.encode()
+    model = (_path_model if instance.problem == "assembly" else _line_model)(didppy, encoding)
+    cost = didppy.CABS(model, time_limit=seconds, threads=threads, quiet=True).search().cost
+    return None if cost is None else _first_objective(encoding, (cost, 0, 0, 0))
+
+
+def _first_objective(encoding: Any, cost: Any) -> float:
+    return float(next(iter(encoding.objective(cost).values())))
+
+
+def repair_keys(individual: int, rng: Any, work: Any, space: Any, options: Any, population: Any) -> None:
+    genome = population.genome(individual)
+    space.repair(genome.order, work)
+    for k in range(len(genome.order)):
+        genome.choice[k] = options[individual, genome.order[k]]
+
+
+@contextlib.contextmanager
+def pymoo_ga(instance: Any, threads: int, by_keys: bool, size: int = 200) -> Iterator[Any]:
+    """pymoo's GA on our compiled evaluation, without its costly search for duplicates.
+
+    With `by_keys` it breeds random keys with its vectorised operators. Otherwise it breeds a permutation with
+    its order crossover and inversion, and every item takes its first option.
+    """
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+    from pymoo.core.problem import Problem
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.sampling.rnd import PermutationRandomSampling
+
+    encoding = instance.encode()
+    items, counts = encoding.size, np.asarray(encoding.space.options)
+    with contextlib.closing(Cpu(threads)) as device:
+        bench = Workbench(device, encoding, size, 0, 1)
+        population, options = bench.population(), np.zeros((size, items), np.int32)
+        repair = device.kernel(repair_keys, size, blank_frontier(items))
+
+        class Wrapped(Problem):
+            def _evaluate(self, x: Any, out: Any) -> None:
+                population.order[:] = np.argsort(x[:, :items]) if by_keys else x
+                if x.shape[1] > items:
+                    options[:] = np.minimum(x[:, items:] * counts, counts - 1)
+                repair(0, bench.space, options, population)
+                bench.evaluate(population)
+                out["F"] = population.cost[:, 0].astype(float)
+
+        operators = {
+            "sampling": PermutationRandomSampling(),
+            "crossover": OrderCrossover(),
+            "mutation": InversionMutation(),
+        }
+        algorithm = GA(pop_size=size, eliminate_duplicates=False, **{} if by_keys else operators)
+        genes = items * (2 if by_keys and counts.max() > 1 else 1)
+        algorithm.setup(
+            Wrapped(n_var=genes, xl=0, xu=1 if by_keys else items - 1), termination=("n_gen", 10**9), seed=1
+        )
+        algorithm.next()  # compiles
+        yield algorithm, encoding
+
+
+def run_for(algorithm: Any, seconds: float) -> float:
+    """Returns the evaluations a second."""
+    began, before = time.perf_counter(), algorithm.evaluator.n_eval
+    while time.perf_counter() < began + seconds:
+        algorithm.next()
+    return (algorithm.evaluator.n_eval - before) / (time.perf_counter() - began)
+
+
+def pymoo(instance: Any, seconds: float, threads: int) -> float | None:
+    with pymoo_ga(instance, threads, by_keys=True) as (algorithm, encoding):
+        run_for(algorithm, seconds)
+        return _first_objective(encoding, (int(algorithm.opt.get("F").min()), 0, 0, 0))
+
+
+PEERS = {"CP-SAT": cp_sat, "CABS": cabs, "pymoo GA": pymoo}

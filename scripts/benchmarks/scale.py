@@ -1,0 +1,55 @@
+"""Very large instances: peak memory, the time from the file to a first answer, and how evaluation grows."""
+
+import math
+import multiprocessing
+import resource
+import tempfile
+import time
+import timeit
+from pathlib import Path
+from typing import Any
+
+import table
+
+import popsearch
+from popsearch.engine.backends.cpu import Cpu
+from popsearch.engine.workbench import Workbench
+
+SIZES = {
+    "jobshop": 100_000,
+    "balancing": 10_000,
+    "rebalancing": 10_000,
+    "disassembly": 10_000,
+    "assembly": 5_000,
+    "printing": 10_000,
+}
+
+
+def solve_file(path: Path, seconds: float, settings: dict[str, Any]) -> tuple[float, float, float]:
+    """Seconds to the first answer, seconds past the limit, and peak GB. It needs a process of its own."""
+    began, first = time.perf_counter(), []
+    instance = popsearch.read(path)
+    result = popsearch.solve(
+        instance, seconds=seconds, progress=lambda _: first.append(time.perf_counter()), **settings
+    )
+    return first[0] - began, result.seconds - seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def evaluation_seconds(instance: Any) -> float:
+    bench = Workbench(Cpu(1), instance.encode(), 16, 0, 1)
+    population = bench.population()
+    bench.found(population, [])
+    return min(timeit.repeat(lambda: bench.evaluate(population), number=1, repeat=20))
+
+
+def run(options: Any) -> None:
+    titles = ["first answer, s", "past the limit, s", "peak GB"]
+    table.header("problem", "size", *titles, "an evaluation against one at a tenth of the size", "n log n")
+    for problem, size in SIZES.items():
+        large, tenth = popsearch.generate(problem, size, 1), popsearch.generate(problem, size // 10, 1)
+        popsearch.solve(tenth, iterations=1, **options.backends["CPU"])  # compiles
+        with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("forkserver").Pool(1) as pool:
+            popsearch.write(large, path := Path(folder, "large.json"))
+            figures = pool.apply(solve_file, (path, options.seconds, options.backends["CPU"]))
+        growth = evaluation_seconds(large) / evaluation_seconds(tenth), 10 * math.log(size, size / 10)
+        table.row(problem, f"{size:,}", *(f"{value:.2f}" for value in figures), *(f"{value:.1f}" for value in growth))
