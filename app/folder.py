@@ -71,7 +71,7 @@ def write_config(folder: Path, config: dict[str, Any]) -> None:
     write_text(folder / CONFIG, yaml.safe_dump(_escaped(config), sort_keys=False, allow_unicode=True))
 
 
-def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
+def write_result(folder: Path, instance: Instance, result: results.Result, with_pictures: bool) -> None:
     columns = list(instance.row.model_fields)
     write_csv(folder / "solution.csv", result.solution, columns)
     write_csv(folder / "history.csv", result.history, list(result.history[0]))
@@ -79,6 +79,8 @@ def write_result(folder: Path, instance: Instance, result: results.Result) -> No
     result.save(folder, overwrite=True)
     if len(result.solution) <= MOST_WORKBOOK_ROWS:
         write_workbook(folder / "solution.xlsx", result.solution, columns)
+    if not with_pictures:
+        return
     from popsearch import pictures  # matplotlib is slow to load, and only now needed
 
     pictures.draw_solution(instance, result, folder / "solution.png")

@@ -40,6 +40,7 @@ class Request:
     resume: Path | None
     overwrite: bool
     checkpoint_seconds: float | None
+    pictures: bool = True
     allotted: Backend | None = None  # a sweep's share of the devices for this job
     origin: dict[str, Any] = field(default_factory=dict)  # where instance and start came from, for the config
 
@@ -162,7 +163,7 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
             ledger = run_stages(session, stages, request.stop, seed, request.initial, snapshot)
         result = _result(request, session, ledger, identity, asked)
         if output:
-            folder.write_result(output, request.instance, result)
+            folder.write_result(output, request.instance, result, request.pictures)
     return result
 
 

@@ -3,9 +3,9 @@ defaults:
   - _self_
   - problem: auto
   - algorithm: auto
-  - selection: auto
-  - crossover: auto
-  - mutation: auto
+  - selection: null
+  - crossover: null
+  - mutation: null
   - backend: auto
   - experiment: null
 
@@ -24,6 +24,7 @@ seed: null
 initial: null
 output: null
 label: null
+pictures: null
 resume: null
 overwrite: null
 checkpoint_seconds: null

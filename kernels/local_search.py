@@ -69,6 +69,7 @@ class Melt(NamedTuple):
     cost: Ints
     best: Genome
     best_cost: Ints
+    heat: Ints  # one entry
 
 
 class Quench(NamedTuple):
@@ -77,16 +78,18 @@ class Quench(NamedTuple):
     moves: Moves
     hot: Floats
     fall: int
+    doublings: int  # each run doubles its temperatures a random number of times, up to this
 
     def begin(self, genome: Genome, work: Melt, rng: Random) -> None:
         cost = self.moves.load(genome, work.moves)
         write_cost(work.cost, cost)
         write_cost(work.best_cost, cost)
+        work.heat[0] = 1 << rng.below(self.doublings + 1)
         self.moves.store(work.best, work.moves)
 
     def step(self, work: Melt, rng: Random, step: int, steps: int) -> bool:
         cost = read_cost(work.cost)
-        tolerance = rng.exponential() * steps / (steps + self.fall * step)
+        tolerance = rng.exponential() * (work.heat[0] * steps) / (steps + self.fall * step)
         new, _ = self.moves.propose(work.moves, rng, cost[0] + int(tolerance * self.hot[0]))
         level, rise = difference(new, cost)
         if new[0] < HUGE and rise <= tolerance * self.hot[level]:

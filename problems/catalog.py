@@ -72,7 +72,7 @@ def _read_document(source: Source, chosen: Entry | None, options: Options) -> tu
         except InputError as error:
             raise source.error(None, str(error)) from None
     version, named = values.pop("format", FORMAT), values.pop("problem", None)
-    if str(version) != str(FORMAT):
+    if version not in (FORMAT, str(FORMAT)):
         raise source.error(locate(("format",)), f"format {version} is unknown to this release of popsearch")
     if named is not None and named not in PROBLEMS:
         raise source.error(locate(("problem",)), f"unknown problem '{named}'; {suggestion(str(named), PROBLEMS)}")

@@ -20,9 +20,9 @@ def mutation_moves(encoding: Encoding, mutation: Part) -> Part:
     )
 
 
-def quench(encoding: Encoding, moves: Part, hot: Sequence[float], fall: int) -> Part:
-    scratch = Melt(moves.scratch, longs(LEVELS), blank_genome(encoding.size), longs(LEVELS))
-    return Part(Quench(moves.kernel, np.array(hot, float), fall), scratch, moves.effort)
+def quench(encoding: Encoding, moves: Part, hot: Sequence[float], fall: int, doublings: int = 0) -> Part:
+    scratch = Melt(moves.scratch, longs(LEVELS), blank_genome(encoding.size), longs(LEVELS), longs(1))
+    return Part(Quench(moves.kernel, np.array(hot, float), fall, doublings), scratch, moves.effort)
 
 
 def sieve(width: int, children: int) -> Sieve:

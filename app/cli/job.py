@@ -51,6 +51,7 @@ class Config(api.RunOptions):
     output: str | None = None
     resume: str | None = None
     label: str | None = None
+    pictures: bool | None = None
 
 
 def given(values: dict[str, Any]) -> dict[str, Any]:
@@ -179,6 +180,7 @@ def request_for(config: Config) -> Request:
         resume=Path(config.resume).expanduser() if config.resume else None,
         overwrite=config.overwrite,
         checkpoint_seconds=config.checkpoint_seconds,
+        pictures=config.pictures is not False,
         origin=origin,
     )
 

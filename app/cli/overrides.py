@@ -15,6 +15,8 @@ PATHS = {"instance", "output", "initial", "resume", "algorithm.write", "problem.
 TEXTS = {"problem.task", "problem.sheet", "islands.scheduler"}
 # Their keys depend on the problem or the algorithm, and are checked by those.
 OPEN_GROUPS = {"problem", "algorithm", "selection", "crossover", "mutation", "stop", "backend", "islands"}
+# A saved config need not hold these.
+PLAIN_KEYS = {"seed", "overwrite", "stages", "label", "pictures", "checkpoint_seconds"}
 SHORTHANDS = {"islands": "islands.count"}
 FLAGS_WITH_VALUES = {"--cfg", "-c", "--package", "-p", "--config-name", "-cn", "--info", "-i"}
 FLAGS_WITH_FOLDERS = {"--config-path", "-cp", "--config-dir", "-cd"}
@@ -62,7 +64,7 @@ def _override(word: str, is_sweep: bool) -> list[str]:
     if name in PATHS or (name in TEXTS and not is_sweep):
         return [f"++{name}={quoted(_unquoted(value)) if value not in ('', 'null') else 'null'}"]
     is_open = name.partition(".")[0] in OPEN_GROUPS and "." in name
-    return [f"++{name}={value}" if is_open or name in {"seed", "overwrite", "stages"} else word]
+    return [f"++{name}={value}" if is_open or name in PLAIN_KEYS else word]
 
 
 def translate(arguments: list[str], is_sweep: bool) -> tuple[list[str], list[str]]:

@@ -12,6 +12,7 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException, OverrideParseException
+from hydra.plugins.sweeper import Sweeper
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -95,6 +96,8 @@ def _run_hydra(flags: list[str], overrides: list[str]) -> None:
     sys.argv = ["popsearch", *flags, *QUIET, *overrides] if "--info" not in flags else ["popsearch", *overrides, *flags]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and we do the reporting
     try:
+        # Hydra would compose every job twice, once only to validate it, and `_check` has done that.
+        Sweeper.validate_batch_is_legal = lambda self, batch: None  # type: ignore[method-assign]
         hydra.main("pkg://popsearch.conf", "default", version_base="1.3")(task)()
     finally:
         sys.argv = arguments

@@ -59,7 +59,7 @@ class Sweep:
 def job_folder(config: job.Config) -> Path:
     """Named by the job's settings, and not by its number, so that a grown sweep finds what is done."""
     assert config.output
-    settings = config.model_dump(exclude={"output", "overwrite", "checkpoint_seconds"}, exclude_defaults=True)
+    settings = config.model_dump(exclude={"output", "overwrite", "checkpoint_seconds", "pictures"}, exclude_defaults=True)
     instance = Path(config.instance or config.problem.get("name", "example"))
     if config.instance:
         with contextlib.suppress(OSError):  # the same data under another path is the same job, and new data is not
@@ -123,7 +123,7 @@ def run_in_sweep(config: job.Config, launcher: dict[str, Any], number: int) -> N
         log.info("%s: done already", place)
         return
     try:
-        request = replace(job.request_for(config), output=place)
+        request = replace(job.request_for(config), output=place, pictures=bool(config.pictures))
         request = request if config.overwrite else job.picking_up(request, place)
         with _share(request.backend, launcher, number) as backend:
             result = job.run(replace(request, allotted=backend), interrupt, may_be_live=False)

@@ -106,7 +106,8 @@ class DisassemblyEncoding(Encoding):
     def local_search(self) -> Part:
         typical_idle = max(1.0, self.cycle - self.workload.total / self.fewest_stations)
         hot = [0, typical_idle, 1, max(1.0, self.demand.std())]
-        return quench(self, self.moves(), hot, fall=10)
+        # The way to one station fewer leads through badly balanced lines, which only a hot run crosses.
+        return quench(self, self.moves(), hot, fall=10, doublings=6)
 
     def builder(self) -> Part | None:
         return self._beam

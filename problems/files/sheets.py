@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -41,7 +42,7 @@ def sheets(source: Source) -> Iterator[Sheet]:
 
 
 def _clean(cell: str) -> str:
-    cell = cell.strip().strip("\ufeff\u200b").strip()
+    cell = unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b").strip()
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell  # how Excel keeps ="007"
 
 

@@ -1,7 +1,9 @@
 """A file's bytes and text, however it was saved."""
 
 import codecs
+import logging
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +12,8 @@ from typing import Any, TypeVar
 from popsearch.problems import limits
 from popsearch.problems.errors import InputError, Place, in_file
 from popsearch.problems.records import Record
+
+log = logging.getLogger("popsearch")
 
 R = TypeVar("R", bound=Record)
 
@@ -47,7 +51,7 @@ class Source:
             raise self.error(None, "this is not a text file")
         if not text.strip("\0").strip():
             raise self.error(None, "the file is empty")
-        return text.rstrip("\0")
+        return unicodedata.normalize("NFC", text.rstrip("\0"))
 
     def _decode(self) -> str:
         encoding = self._encoding or self._marked_encoding()
@@ -58,6 +62,7 @@ class Source:
         except UnicodeError as error:
             if encoding:
                 raise self.error(None, f"this is not {encoding} text ({error}); set problem.encoding") from None
+        log.warning("%s is not UTF-8, and is read as Windows-1252; problem.encoding names another", self.path)
         # The five bytes that Windows-1252 lacks turn up in the comments of DOS files.
         return self.data.decode("cp1252", errors="replace")
 

@@ -4,6 +4,7 @@ import difflib
 import logging
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,6 +19,7 @@ log = logging.getLogger("popsearch")
 
 YES = {"1", "true", "yes", "y", "x", "wahr", "ja", "vrai", "oui", "1.0", "1,0"}
 NO = {"", "0", "false", "no", "n", "falsch", "nein", "faux", "non", "0.0", "0,0"}
+SUM_ROWS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
 EMPTY_LISTS = {"-", "\u2013", "[]"}
 WHOLE_AS_DECIMAL = re.compile(r"(\d+)[.,]0+")
 # One mark with three digits after it may be a decimal mark, or stand between thousands.
@@ -57,15 +59,28 @@ class Table:
         for row in self.rows:
             if sheet.separator and any(row.cells[len(cells) :]):
                 raise row.error(f"more cells than the header has; put quotes round any that holds '{sheet.separator}'")
+        if self.rows and self.rows[-1].text(columns.required[0]).lower().rstrip(":") in SUM_ROWS:
+            raise self.rows[-1].error("this looks like a row of sums: remove it, or if it is an item, rename it")
         if not self.rows:
             raise self.error(line, "the table has a header but no rows")
 
     def __iter__(self) -> Iterator["Cells"]:
         return iter(self.rows)
 
-    def mention_unused(self) -> None:
+    def mention_doubts(self) -> None:
         if self._extra:
             log.warning("%s: these columns are not used: %s", self.sheet.source.path, listed(c for c, _ in self._extra))
+
+        for key in self._columns.required:
+            names = {row.text(key) for row in self.rows}
+            spellings = Counter(name.casefold() for name in names)
+            if twins := sorted(name for name in names if spellings[name.casefold()] > 1):
+                log.warning(
+                    "%s: in '%s', these differ only in case and count as different: %s",
+                    self.sheet.source.path,
+                    key,
+                    listed(twins),
+                )
 
     def error(self, line: int, cause: str) -> InputError:
         return self.sheet.source.error(line, f"sheet '{self.sheet.name}': {cause}" if self.sheet.name else cause)
@@ -203,7 +218,7 @@ def require_table(
     source: Source, columns: Columns, options: Mapping[str, Any], ends_at: Columns | None = None
 ) -> Table:
     if table := find_table(source, columns, options, ends_at):
-        table.mention_unused()
+        table.mention_doubts()
         return table
     rows = [(line, set(columns.keys(cells))) for sheet in sheets(source) for line, cells in sheet.rows[:50]]
     line, keys = max(rows, key=lambda row: len(row[1] & set(columns.required)), default=(None, set()))

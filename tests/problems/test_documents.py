@@ -9,7 +9,7 @@ import tiny
 from cases import EXAMPLES, PROBLEMS
 from hypothesis import given
 from hypothesis import strategies as st
-from problems.test_benchmark_files import ALB, IN2, SOP, TAILLARD
+from samples import ALB, IN2, SOP, TAILLARD
 
 import popsearch
 from popsearch import InputError

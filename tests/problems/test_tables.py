@@ -18,6 +18,7 @@ SAVED = {
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "UTF-16 without a mark": CLEAN.encode("utf-16-be"),
     "Windows-1252": CLEAN.replace("\n", "\r\n").encode("cp1252"),
+    "accents decomposed in one cell": CLEAN.replace("ä", "a\u0308", 1),
     "old Mac": CLEAN.replace("\n", "\r"),
     "semicolons and decimal commas": GERMAN,
     "sep line": "sep=;\n" + GERMAN,
@@ -83,6 +84,7 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(file):
     [
         ("id,time,aftr\na,1,\n", "line 1: unknown column 'aftr'; did you mean 'after'?"),
         ("id,time,after\na,1,\nb,1,\nc,1,a,b\n", "line 4: more cells than the header has"),
+        ("id,time\na,1\nb,2\nTotal,3\n", "line 4: this looks like a row of sums"),
         ("id,time\na,\n", "line 2: the cell for 'time' is empty"),
         ("id,time\na,1\na,2\n", "line 3: there is more than one task 'a'"),
         ("id,tiem\na,1\n", "line 1: no header row has all of id, time: time missing"),
