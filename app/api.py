@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import signal
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -144,4 +145,8 @@ def solve(
         resume=None if resume is None else Path(resume),
         **dict(options),
     )
-    return execute(request, progress, Interrupt())
+    interrupt = Interrupt()
+    result = execute(request, progress, interrupt)
+    if interrupt.number == signal.SIGTERM:  # it was meant for the whole program, and only had to wait for the files
+        signal.raise_signal(signal.SIGTERM)
+    return result

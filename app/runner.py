@@ -5,6 +5,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -172,9 +173,7 @@ def _result(
 ) -> Result:
     assert ledger.solution is not None
     settled = [report["settings"] for report in ledger.reports]
-    stages = [
-        stage | used for stage, used in zip(identity["stages"], settled + [{}] * len(identity["stages"]), strict=False)
-    ]
+    stages = [stage | used for stage, used in zip_longest(identity["stages"], settled, fillvalue={})]
     return Result(
         problem=request.instance.problem,
         status="optimal" if ledger.proved else "feasible",

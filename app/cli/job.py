@@ -67,14 +67,8 @@ def given(values: dict[str, Any]) -> dict[str, Any]:
 def parse(values: dict[str, Any]) -> Config:
     # Over a saved config, Hydra gives `algorithm=sa` as a plain value, not as a group.
     groups = {key for key, field in Config.model_fields.items() if field.default_factory}
-    return Config(
-        **given(
-            {
-                key: {"name": value} if key in groups and isinstance(value, str) else value
-                for key, value in values.items()
-            }
-        )
-    )
+    named = {key: {"name": values[key]} for key in groups & values.keys() if isinstance(values[key], str)}
+    return Config(**given(values | named))
 
 
 def _section(record: type[R], key: str, values: dict[str, Any]) -> R:

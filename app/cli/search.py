@@ -93,7 +93,7 @@ def _explain(error: Exception, overrides: list[str]) -> InputError:
 
 def _run_hydra(flags: list[str], overrides: list[str]) -> None:
     arguments = sys.argv
-    sys.argv = ["popsearch", *flags, *QUIET, *overrides] if "--info" not in flags else ["popsearch", *overrides, *flags]
+    sys.argv = ["popsearch", *QUIET, *overrides, *flags]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and we do the reporting
     try:
         # Hydra would compose every job twice, once only to validate it, and `_check` has done that.
@@ -104,7 +104,7 @@ def _run_hydra(flags: list[str], overrides: list[str]) -> None:
 
 
 def search(arguments: list[str]) -> int:
-    is_sweep = bool({"-m", "--multirun"} & set(arguments))
+    is_sweep = bool({"-m", "--multirun", "hydra.mode=MULTIRUN"} & set(arguments))
     flags, overrides = translate(arguments, is_sweep)
     register_groups()
     try:

@@ -59,7 +59,9 @@ class Sweep:
 def job_folder(config: job.Config) -> Path:
     """Named by the job's settings, and not by its number, so that a grown sweep finds what is done."""
     assert config.output
-    settings = config.model_dump(exclude={"output", "overwrite", "checkpoint_seconds", "pictures"}, exclude_defaults=True)
+    settings = config.model_dump(
+        exclude={"output", "overwrite", "checkpoint_seconds", "pictures"}, exclude_defaults=True
+    )
     instance = Path(config.instance or config.problem.get("name", "example"))
     if config.instance:
         with contextlib.suppress(OSError):  # the same data under another path is the same job, and new data is not

@@ -14,7 +14,7 @@ from popsearch.problems.errors import InputError
 from popsearch.problems.numbers import plain
 from popsearch.problems.records import Count
 
-WARM_SHARE, WARM_SECONDS, WARM_STALL = 0.1, 2.0, 30
+WARM_SHARE, WARM_SECONDS, WARM_ITERATIONS = 0.1, 2.0, 12
 
 
 class Exact(Algorithm):
@@ -34,6 +34,9 @@ class Exact(Algorithm):
         return path
 
     def run(self, session: Session, assignment: Assignment) -> Outcome:
+        stop = assignment.budget.stop
+        if stop.model_dump(exclude_none=True).keys() == {"stall"}:
+            raise InputError("stop.stall has no effect on algorithm=exact: give stop.seconds")
         size = session.instance.exact_model().size()
         if size > self.most_coefficients:
             raise InputError(
@@ -49,7 +52,7 @@ class Exact(Algorithm):
     def _warm_start(self, session: Session, assignment: Assignment) -> Outcome:
         left = assignment.budget.seconds_left()
         seconds = None if left is None else min(WARM_SECONDS, WARM_SHARE * left)
-        stop = Stop(seconds=seconds, stall=WARM_STALL) if self.warm_start else Stop(iterations=0)
+        stop = Stop(seconds=seconds, iterations=WARM_ITERATIONS if self.warm_start else 0)
         budget = replace(assignment.budget, stop=stop, began=session.clock())
         with session.without_checkpoints():
             outcome = Auto().run(session, replace(assignment, budget=budget, resumed=None))

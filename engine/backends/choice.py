@@ -45,9 +45,9 @@ def find_gpus() -> tuple[int, str]:
 
 def open_device(backend: Backend) -> Device:
     if backend.name == "cpu" and backend.device is not None:
-        raise InputError("backend.device picks a GPU, so it has no effect with backend=cpu")
+        log.warning("backend.device picks a GPU, so it has no effect with backend=cpu")
     if backend.name == "cuda" and backend.threads is not None:
-        raise InputError("backend.threads counts CPU threads, so it has no effect with backend=cuda")
+        log.warning("backend.threads counts CPU threads, so it has no effect with backend=cuda")
     gpus, obstacle = (0, "") if backend.name == "cpu" else find_gpus()
     device: Device
     if gpus:

@@ -16,8 +16,9 @@ from popsearch.engine.backends.linking import USER_FILES, Function
 from popsearch.problems.errors import InputError
 
 HERE = Path(__file__).parent
-# Settings of the compilers live in these files, beyond what a function's fingerprint sees.
-TOOLCHAIN = [numba.__version__, *(path.read_text() for path in sorted(HERE.glob("*.py")))]
+# These files decide what a kernel compiles to, beyond what its functions' fingerprints see.
+CODE_MAKERS = ("callees", "cpu", "cuda", "linking", "methods", "packing", "spans")
+TOOLCHAIN = [numba.__version__, *((HERE / f"{name}.py").read_text() for name in CODE_MAKERS)]
 
 
 def cache_folder() -> Path | None:
