@@ -29,16 +29,17 @@ class TabuRule(NamedTuple):
         memory: TabuList = work.memory
         if better(cost, read_cost(memory.best)):
             write_cost(memory.best, cost)
-        least, winning_stream, going_on = WORST, rng.state[0], rng.state[0]
-        # The extra round draws the winner again, because only the last proposal can be accepted.
+        least, limit, winning_limit = WORST, HUGE, HUGE
+        winning_stream = going_on = rng.state[0]
+        # The extra round draws the winner again, under the same limit, because only the last proposal can be accepted.
         for candidate in range(self.candidates + 1):
             if candidate == self.candidates:
-                going_on, rng.state[0] = rng.state[0], winning_stream
+                going_on, rng.state[0], limit = rng.state[0], winning_stream, winning_limit
             stream = rng.state[0]
-            new, item = moves.propose(work.moves, rng, least[0])
+            new, item = moves.propose(work.moves, rng, limit)
             allowed = memory.until[item] <= step or better(new, read_cost(memory.best))
             if allowed and better(new, least):
-                least, winning_stream = new, stream
+                least, winning_stream, winning_limit, limit = new, stream, limit, new[0]
         rng.state[0] = going_on
         memory.until[item] = step + 1 + self.tenure + rng.below(self.tenure + 1)
         return least, least[0] < HUGE

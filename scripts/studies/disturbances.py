@@ -46,6 +46,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="precedence graphs, such as Scholl's .IN2 files")
     parser.add_argument("--seconds", type=float, default=2, help="for each search")
     parser.add_argument("--exact-seconds", type=float, default=10)
+    parser.add_argument("--quick", action="store_true", help="run `exact` only where the default fails")
     parser.add_argument("--threads", type=int)
     options = parser.parse_args()
     counts: dict[str, Counter[str]] = defaultdict(Counter)
@@ -55,6 +56,8 @@ def main() -> None:
         for line in filter(needs_moves, cases(graph, options.threads)):
             meets = {}
             for name, experiment in reversed(METHODS.items()):
+                if name == "exact" and options.quick and meets["default"]:
+                    continue
                 seconds = options.exact_seconds if name == "exact" else options.seconds
                 result = popsearch.solve(
                     line, experiment=experiment, seconds=seconds, target=line.takt_time, threads=options.threads

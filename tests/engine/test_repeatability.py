@@ -1,10 +1,12 @@
 """A run limited by iterations is the same on any device, however it is cut into slices or resumed."""
 
+import numpy as np
 import pytest
-from cases import EVERY_RUN, arrays_in, instance_of, trace
+from cases import EVERY_RUN, PROBLEMS, arrays_in, instance_of, trace
 
 import popsearch
 from popsearch.engine import workbench
+from popsearch.kernels.population import Genome
 
 
 def run(problem, settings, folder, **options):
@@ -39,6 +41,22 @@ def test_kernels_and_checker_agree_on_the_cost(problem, settings):
     reports = []
     result = popsearch.solve(instance_of(problem), iterations=6, backend="cpu", progress=reports.append, **settings)
     assert reports[-2].objective == pytest.approx(result.objective, rel=1e-12)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("algorithm", ["sa", "tabu", "ils"])
+def test_walkers_carry_the_true_cost_of_their_solutions(problem, algorithm, tmp_path):
+    """Moves are priced incrementally, and an error would pile up unseen."""
+    instance = instance_of(problem)
+    if problem == "assembly":  # only a cost matrix chains exchanges
+        costs = np.random.default_rng(0).integers(500, size=(36, 36)).tolist()
+        instance = popsearch.Assembly(connectors=instance.connectors, costs=costs)
+    popsearch.solve(instance, algorithm, population=3, steps=300, iterations=2, backend="cpu", output=tmp_path)
+    state, encoding = arrays_in(tmp_path), instance.encode()
+    for order, choice, cost in zip(*(state[f"population.{name}"] for name in ("order", "choice", "cost")), strict=True):
+        solution = encoding.solution(Genome(np.array(order), np.array(choice)))
+        claimed = {name: float(value) for name, value in encoding.objective(cost).items()}
+        assert claimed == pytest.approx(instance.check(solution).objective, rel=1e-12)
 
 
 @pytest.mark.parametrize("problem", ["jobshop"])
