@@ -173,7 +173,8 @@ def _result(
 ) -> Result:
     assert ledger.solution is not None
     settled = [report["settings"] for report in ledger.reports]
-    stages = [stage | used for stage, used in zip_longest(identity["stages"], settled, fillvalue={})]
+    unreached: dict[str, Any] = {}
+    stages = [stage | used for stage, used in zip_longest(identity["stages"], settled, fillvalue=unreached)]
     return Result(
         problem=request.instance.problem,
         status="optimal" if ledger.proved else "feasible",

@@ -1,6 +1,8 @@
 """The command line."""
 
+import contextlib
 import logging
+import os
 import signal
 import sys
 
@@ -13,7 +15,13 @@ def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     start_logging()
     try:
-        return _dispatch(arguments)
+        status = _dispatch(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:  # the reader has gone, as `head` does; Python would complain again on exit
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return 1
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -41,7 +49,8 @@ class _ToStderr(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno == logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError):  # a closed log must not end a run
+            print(prefix + record.getMessage(), file=sys.stderr, flush=True)
 
 
 def _dispatch(arguments: list[str]) -> int:

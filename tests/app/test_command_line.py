@@ -142,6 +142,18 @@ def test_signals_lose_nothing(cli, algorithm, number):
     assert popsearch.check(popsearch.read("in.json"), "a").feasible
 
 
+@pytest.mark.parametrize("words", [["--help"], ["stop.iterations=1", "pictures=false", "output=run"]])
+def test_a_closed_pipe_loses_nothing(tmp_path, words):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "popsearch", *words]
+    log = subprocess.PIPE if "--help" in words else writer
+    done = subprocess.run(command, cwd=tmp_path, stdout=writer, stderr=log)
+    os.close(writer)
+    assert (done.returncode, done.stderr or b"") == (1, b"")
+    assert (tmp_path / "run/result.json").exists() == ("--help" not in words)
+
+
 def test_a_result_saves_and_loads(tmp_path):
     result = popsearch.solve(popsearch.example(), iterations=1, backend="cpu")
     result.save(tmp_path / "r.json")
