@@ -63,16 +63,18 @@ def test_walkers_carry_the_true_cost_of_their_solutions(problem, algorithm, tmp_
 @pytest.mark.parametrize("algorithm", ["memetic", "aco", "sa", "ils"])
 def test_a_run_cut_off_within_an_iteration_resumes_exactly(problem, algorithm, tmp_path, monkeypatch):
     settings = {"algorithm": algorithm, "population": 3, "steps": 40}
-    whole = run(problem, settings, tmp_path / "a")
+    (*whole, _), state = run(problem, settings, tmp_path / "a")
     with monkeypatch.context() as patch:
         looks = iter(range(10**6))
         patch.setattr(workbench, "SLICE_SECONDS", 1e-9)
         patch.setattr(
             "popsearch.engine.stop.Budget.emergency", lambda self: "interrupted" if next(looks) > 55 else None
         )
-        (_, _, iterations, *_), _ = run(problem, settings, tmp_path / "b")
+        (_, _, iterations, *_, history), _ = run(problem, settings, tmp_path / "b")
     assert iterations < 6
-    assert run(problem, {}, tmp_path / "b", resume=tmp_path / "b") == whole
+    (*resumed, later_history), resumed_state = run(problem, {}, tmp_path / "b", resume=tmp_path / "b")
+    assert (resumed, resumed_state) == (whole, state)
+    assert later_history[: len(history)] == history  # with what the half iteration found
 
 
 @pytest.mark.gpu
