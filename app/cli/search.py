@@ -1,5 +1,6 @@
 """Hands the command line to Hydra, for one run or a sweep."""
 
+import gc
 import logging
 import math
 import os
@@ -92,7 +93,8 @@ def _explain(error: Exception, overrides: list[str]) -> InputError:
 
 
 def _run_hydra(flags: list[str], overrides: list[str]) -> None:
-    arguments = sys.argv
+    arguments, thresholds = sys.argv, gc.get_threshold()
+    gc.set_threshold(50_000)  # Hydra makes many short-lived objects, and each full collection walks all of numba's
     sys.argv = ["popsearch", *QUIET, *overrides, *flags]
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then raises, and we do the reporting
     try:
@@ -101,6 +103,7 @@ def _run_hydra(flags: list[str], overrides: list[str]) -> None:
         hydra.main("pkg://popsearch.conf", "default", version_base="1.3")(task)()
     finally:
         sys.argv = arguments
+        gc.set_threshold(*thresholds)
 
 
 def search(arguments: list[str]) -> int:
