@@ -182,9 +182,11 @@ class Linker:
         return self._compiled[key]
 
     def _shell(self, function: FunctionType) -> FunctionType:
-        if not function.__module__.startswith("popsearch."):
+        module = function.__module__ or ""
+        if not module.startswith("popsearch."):
             USER_FILES.add(Path(function.__code__.co_filename).resolve())
-        namespace = {"__name__": function.__module__, "__builtins__": __builtins__}
+            module = __name__  # numba imports it to load a cached kernel, and a user's may not be importable
+        namespace = {"__name__": module, "__builtins__": __builtins__}
         closure = tuple(CellType() for _ in function.__closure__ or ())
         copy = FunctionType(function.__code__, namespace, function.__name__, function.__defaults__, closure)
         copy.__qualname__ = function.__qualname__

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 import popsearch
@@ -72,3 +75,13 @@ def test_the_command_line_names_the_file(cli, file):
     assert cli("problem=own.py", "algorithm=ga", "stop.iterations=2", "backend=cpu", "output=a")[0] == 0
     assert cli("resume=a", "stop.iterations=3")[0] == 0
     assert popsearch.Result.load("a").objective == {"cost": 105, "rest": 0}
+
+
+def test_code_from_no_importable_module_loads_from_the_cache(file):
+    code = (
+        "import runpy, sys, popsearch; path = sys.argv[1]; "
+        "problem = runpy.run_path(path, run_name='nowhere')['read'](path); "
+        "print(popsearch.solve(problem, 'ga', iterations=2, backend='cpu').objective)"
+    )
+    command = [sys.executable, "-c", code, file("mine.py", SOURCE)]
+    assert subprocess.check_output(command) == subprocess.check_output(command)
