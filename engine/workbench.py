@@ -62,7 +62,7 @@ class Workbench:
         summary = np.array([HUGE] * LEVELS + [0] * (SUMMARY_SIZE - LEVELS), np.int64)
         summary[FLOOR] = -HUGE
         self.standings = device.upload_all(Standings(blank_genome(encoding.size), summary, ints(leaders), longs(2)))
-        self._evaluate = device.kernel(evaluate, size, encoding.evaluator.scratch)
+        self._evaluate = device.kernel(evaluate, size, encoding.evaluator.scratch, tables=self.evaluator)
         self._randomise = device.kernel(randomise, size, blank_frontier(encoding.size))
         stripes = -(-size // STRIPE)
         self._shortlist = Shortlist(

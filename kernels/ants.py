@@ -9,6 +9,8 @@ from popsearch.kernels.population import Genome, Population
 from popsearch.kernels.rng import Random
 from popsearch.kernels.space import Frontier, Space
 from popsearch.kernels.survey import FLOOR, Standings
+from popsearch.kernels.team import lane, team_max, width
+from popsearch.kernels.team_lists import team_copy
 
 # Trails are integers, so that every device rounds alike.
 FULL_TRAIL = 1 << 16
@@ -38,8 +40,8 @@ class Builder(Protocol):
     def finish(self, colony: Colony, genome: Genome, work: Work, /) -> int:
         """Writes a feasible genome, and returns a lower bound on the first cost that it proved, or -HUGE."""
 
-    def mark(self, genome: Genome, columns: Ints, /) -> None:
-        """Says for each item which column of its trail the genome used."""
+    def column(self, order: Ints, position: int, /) -> int:
+        """Which column of its trail the item at a position has used."""
 
 
 def build(
@@ -77,18 +79,14 @@ def mark(
     """Notes the path of this iteration's best ant, or of the run's, and the best bound that any proved."""
     leader = ants.genome(standings.leaders[0])
     if follow_best:
-        leader.take(standings.best)
-    builder.mark(leader, marks.column)
-    for k in range(len(leader.order)):
-        marks.option[leader.order[k]] = leader.choice[k]
-    for ant in range(len(floors)):
-        standings.summary[FLOOR] = max(standings.summary[FLOOR], floors[ant])
-
-
-def mark_stretches(genome: Genome, columns: Ints, stretches: int) -> None:
-    """For trails whose columns stand for equal stretches of the order."""
-    for k in range(len(genome.order)):
-        columns[genome.order[k]] = k * stretches // len(genome.order)
+        team_copy(standings.best.order, leader.order)
+        team_copy(standings.best.choice, leader.choice)
+    for k in range(lane(), len(leader.order), width()):
+        marks.column[leader.order[k]], marks.option[leader.order[k]] = builder.column(leader.order, k), leader.choice[k]
+    floor = standings.summary[FLOOR]
+    for ant in range(lane(), len(floors), width()):
+        floor = max(floor, floors[ant])
+    standings.summary[FLOOR] = team_max(floor)
 
 
 def renewed(level: int, marked: bool, evaporation: int, least: int) -> int:
@@ -176,7 +174,3 @@ class Wanderer(NamedTuple):
     def finish(self, colony: Colony, genome: Genome, work: Path) -> int:
         genome.take(work.genome)
         return -HUGE
-
-    def mark(self, genome: Genome, columns: Ints) -> None:
-        for k in range(len(genome.order)):
-            columns[genome.order[k]] = self.column(genome.order, k)

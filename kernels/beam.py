@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from popsearch.kernels.arrays import Grid, Ints, sort_by
+from popsearch.kernels.arrays import Ints
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.rng import stream
+from popsearch.kernels.team import lane, team_any, team_leads, team_sync, team_tally, width
+from popsearch.kernels.team_lists import team_fill, team_sort
 
-# The nodes that a team expands in one step.
-BATCH = 32
+VACANT = -1
 
 
 class Sieve(NamedTuple):
@@ -24,39 +25,54 @@ def width_in(iteration: int, first: int, most: int) -> int:
     return min(most, (first << min(iteration, 60) // 2) * (2 + iteration % 2) // 2)
 
 
-def select_distinct(key: Grid, signature: Grid, nodes: int, width: int, sieve: Sieve) -> tuple[int, bool]:
-    """Picks the children of highest key, one for each signature. A key of -HUGE marks no child.
+def bucket_for(seen: Ints, buckets: int, signature: int) -> int:
+    """The bucket that holds a signature, or else the vacant one where it belongs."""
+    bucket = signature % buckets
+    while seen[bucket] != VACANT and seen[bucket] != signature:
+        bucket = bucket + 1 if bucket + 1 < buckets else 0
+    return bucket
 
-    A pick is node * places + place. Returns their number, and whether the width left any out.
+
+def claim(seen: Ints, buckets: int, bucket: int, signature: int, wanted: bool) -> None:
+    """Enters the lanes' distinct signatures. Of those that want one bucket, the lowest lane gets it."""
+    while team_any(wanted):
+        team_sync()
+        if team_leads(bucket if wanted else VACANT) and wanted:
+            seen[bucket], wanted = signature, False
+        team_sync()
+        if wanted:
+            bucket = bucket_for(seen, buckets, signature)
+
+
+def select_distinct(key: Ints, signature: Ints, children: int, most: int, sieve: Sieve) -> tuple[int, bool]:
+    """Picks up to `most` children of highest key, one for each signature. A key of -HUGE marks no child.
+
+    Returns their number, and whether the limit left any out.
     """
-    places, count = key.shape[1], 0
-    for node in range(nodes):
-        for place in range(places):
-            if key[node, place] > -HUGE:
-                sieve.picks[count], sieve.keys[node * places + place] = (node * places + place, -key[node, place])
-                count += 1
-    sort_by(sieve.keys, sieve.picks, sieve.spare, count)
-    buckets, kept = 2 * min(count, width) + 1, 0
-    for bucket in range(buckets):
-        sieve.seen[bucket] = -1
-    for k in range(count):
-        own = signature[sieve.picks[k] // places, sieve.picks[k] % places]
-        bucket = own % buckets
-        while sieve.seen[bucket] >= 0 and sieve.seen[bucket] != own:
-            bucket = (bucket + 1) % buckets
-        if sieve.seen[bucket] < 0:
-            if kept == width:
-                return kept, True
-            sieve.seen[bucket], sieve.picks[kept] = own, sieve.picks[k]
-            kept += 1
+    count = kept = 0
+    for first in range(0, children, width()):
+        child = first + lane()
+        exists = child < children and key[child] > -HUGE
+        before, total = team_tally(exists)
+        if exists:
+            sieve.picks[count + before], sieve.keys[child] = child, -key[child]
+        count += total
+    team_sort(sieve.keys, sieve.picks, sieve.spare, count)
+    buckets = 2 * min(count, most) + 1
+    team_fill(sieve.seen, 0, buckets, VACANT)
+    for first in range(0, count, width()):
+        child = sieve.picks[min(first + lane(), count - 1)]
+        bucket = bucket_for(sieve.seen, buckets, signature[child])
+        is_new = team_leads(signature[child]) and sieve.seen[bucket] == VACANT
+        before, total = team_tally(is_new)
+        team_sync()
+        if is_new and kept + before < most:
+            sieve.picks[kept + before] = child
+        kept += total
+        if kept > most:
+            return most, True
+        claim(sieve.seen, buckets, bucket, signature[child], is_new)
     return kept, False
-
-
-def weakest(keys: Ints) -> int:
-    worst = 0
-    for place in range(1, len(keys)):
-        worst = place if keys[place] < keys[worst] else worst
-    return worst
 
 
 def signature_of(item: int) -> int:

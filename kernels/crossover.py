@@ -27,16 +27,23 @@ def two_cuts(size: int, rng: Random) -> tuple[int, int]:
     return min(one, other), max(one, other) + 1
 
 
-def inherit(parent: Genome, read: int, child: Genome, start: int, stop: int, missing: Ints) -> int:
-    """Fills child[start:stop] with the parent's next missing genes, and returns how far it has read."""
+def catch_up(parent: Genome, read: int, child: Genome, start: int, stop: int, missing: Ints) -> tuple[int, int]:
+    """Adds the parent's missing genes to the child until it is full to `stop`, or holds just the genes read.
+
+    Returns how far it has read and written. If the two are equal, the parent's next genes keep their places.
+    """
+    order = parent.order
+    while read + 4 <= start and not (
+        missing[order[read]] | missing[order[read + 1]] | missing[order[read + 2]] | missing[order[read + 3]]
+    ):
+        read += 4
     # Writing every gene and advancing only past the missing ones leaves no branch to mispredict.
-    while start < stop:
-        item = parent.order[read]
+    while read < start < stop:
+        item = order[read]
         child.order[start], child.choice[start] = item, parent.choice[read]
         start += missing[item]
-        missing[item] = 0
         read += 1
-    return read
+    return read, start
 
 
 class PrecedencePreserving(NamedTuple):
@@ -46,15 +53,19 @@ class PrecedencePreserving(NamedTuple):
 
     def cross(self, space: Space, mother: Genome, father: Genome, child: Genome, missing: Ints, rng: Random) -> None:
         size = len(child.order)
+        child.take(mother)
         fill(missing, 1)
-        start = mother_read = father_read = 0
+        start = read = rival_read = 0
         for turn in range(self.cuts + 1):
             stop = size if turn == self.cuts else (turn * size + rng.below(size)) // self.cuts
-            if turn % 2 == 0:
-                mother_read = inherit(mother, mother_read, child, start, stop, missing)
-            else:
-                father_read = inherit(father, father_read, child, start, stop, missing)
-            start = stop
+            parent = father if turn % 2 else mother
+            read, written = catch_up(parent, read, child, start, stop, missing)
+            # The mother's genes are in place, but for one that catching up wrote over.
+            for k in range(written, stop if turn % 2 else min(stop, written + 1)):
+                child.order[k], child.choice[k] = parent.order[k], parent.choice[k]
+            for k in range(start, stop if turn < self.cuts else start):
+                missing[child.order[k]] = 0
+            start, read, rival_read = stop, rival_read, read + stop - written
 
 
 def mend(space: Space, child: Genome, work: Mending) -> None:

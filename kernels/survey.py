@@ -6,7 +6,7 @@ from popsearch.kernels.arrays import Ints, Work
 from popsearch.kernels.cost import HUGE, WORST, Cost, better, difference, read_cost, write_cost
 from popsearch.kernels.population import Genome, Population
 from popsearch.kernels.rng import Random
-from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sync, width
+from popsearch.kernels.team import lane, team_least, team_max, team_min, team_sum, team_sync, width
 
 # The summary is all that the host reads in an iteration. It starts with the best cost.
 EVALUATIONS = 4
@@ -55,7 +55,7 @@ def scout(stripe: int, rng: Random, work: Work, population: Population, shortlis
         spent += population.evaluations[individual]
         population.evaluations[individual] = 0
         greatest = max(greatest, population.cost[individual, 0])
-    shortlist.evaluations[stripe], shortlist.greatest[stripe] = team_sum(spent), -team_min(-greatest)
+    shortlist.evaluations[stripe], shortlist.greatest[stripe] = team_sum(spent), team_max(greatest)
 
 
 def adopt(standings: Standings, genome: Genome, cost: Cost) -> None:

@@ -5,6 +5,8 @@ These are the CPU's versions; the CUDA backend links its own. Every lane must re
 
 from popsearch.kernels.cost import HUGE, Cost
 
+MOST_LANES = 32
+
 
 def lane() -> int:
     return 0
@@ -30,9 +32,23 @@ def team_any(flag: bool) -> bool:
     return flag
 
 
+def team_first(flag: bool) -> int:
+    """The lowest lane that raises the flag, or `width()` if none does."""
+    return 0 if flag else 1
+
+
+def team_leads(value: int) -> bool:
+    """Whether no lower lane holds the same value."""
+    return True
+
+
 def team_tally(flag: bool) -> tuple[int, int]:
     """How many lower lanes raise the flag, and how many lanes in all: for writing lists without gaps."""
     return 0, 1 if flag else 0
+
+
+def team_max(value: int) -> int:
+    return -team_min(-value)
 
 
 def team_least(key: Cost) -> Cost:

@@ -23,7 +23,16 @@ class Part:
     scratch: Any = ()  # one individual's `work`; only shapes and types count
     effort: int = 1  # rough nanoseconds of a CPU core for one call or step, to size default budgets
     team: bool = False
-    columns: int = 1  # of a builder's pheromone trail
+
+
+@dataclass(frozen=True)
+class Ants:
+    """A kernels.ants.Builder, with what the engine must know to launch it."""
+
+    kernel: Any
+    scratch: Callable[[int], Any]  # one ant's `work`, given the bytes that it should keep to
+    columns: int  # of the pheromone trail
+    team: bool = False
 
 
 def ints(*shape: int) -> Any:
@@ -32,6 +41,14 @@ def ints(*shape: int) -> Any:
 
 def longs(*shape: int) -> Any:
     return np.zeros(shape, np.int64)
+
+
+class Streamed(np.ndarray[Any, Any]):
+    """Scratch of which all individuals touch the same entry at a time, so that it can do without shared memory."""
+
+
+def streamed(scratch: Any) -> Any:
+    return scratch.view(Streamed)
 
 
 def blank_genome(size: int) -> Genome:
@@ -99,8 +116,7 @@ class Encoding(ABC):
         """A kernels.local_search.LocalSearch."""
         return None
 
-    def builder(self) -> Part | None:
-        """A kernels.ants.Builder."""
+    def builder(self) -> Ants | None:
         return None
 
     def item_appeal(self) -> NDArray[np.float64]:

@@ -15,7 +15,7 @@ from popsearch.kernels import ants
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.local_search import improve
 from popsearch.kernels.population import Population
-from popsearch.problems.encoding import Encoding, Part, blank_frontier, blank_genome, ints, longs
+from popsearch.problems.encoding import Ants, Encoding, Part, blank_frontier, blank_genome, ints, longs
 from popsearch.problems.errors import InputError
 from popsearch.problems.precedence import offsets
 
@@ -23,6 +23,8 @@ STRETCHES = 32
 MOST_NEIGHBOUR_COLUMNS = 1024
 # The run's best lays the trail in one of so many iterations; in the others, the iteration's best does.
 BEST_EVERY = 4
+# Many ants get narrower beams. That goes by their number and not by the free memory, so that devices agree.
+BYTES_FOR_AN_ANT, BYTES_FOR_A_COLONY = 48 * 2**20, 2 * 2**30
 
 
 class AntColony(PopulationAlgorithm):
@@ -58,17 +60,17 @@ def _pull(appeal: NDArray[np.float64], beta: float) -> Any:
     return np.maximum(1, ants.FULL_PULL * (appeal / appeal.max()) ** beta).astype(np.int16)
 
 
-def wanderer(encoding: Encoding, beta: float) -> Part:
+def wanderer(encoding: Encoding, beta: float) -> Ants:
     size = encoding.size
     columns = min(size + 1, MOST_NEIGHBOUR_COLUMNS) if encoding.by_neighbours else min(size, STRETCHES)
     pulls = _pull(encoding.item_appeal(), beta), _pull(encoding.option_appeal(), beta)
     weights = longs(max(ants.HORIZON, int(np.max(np.asarray(encoding.space.options)))))
     scratch = ants.Path(blank_genome(size), blank_frontier(size), ints(1), ints(1), weights)
-    return Part(ants.Wanderer(encoding.space, encoding.by_neighbours, columns, *pulls), scratch, columns=columns)
+    return Ants(ants.Wanderer(encoding.space, encoding.by_neighbours, columns, *pulls), lambda _: scratch, columns)
 
 
 class Colony(Run):
-    def __init__(self, bench: Workbench, settings: AntColony, builder: Part) -> None:
+    def __init__(self, bench: Workbench, settings: AntColony, builder: Ants) -> None:
         super().__init__(bench)
         assert settings.evaporation and settings.floor and settings.steps is not None
         device, items = bench.device, bench.encoding.size
@@ -80,8 +82,10 @@ class Colony(Run):
         self._first_option = device.upload(first_option)
         self._floors = device.zeros(bench.size, np.int64)
         self._marks = device.upload_all(ants.Marks(ints(items), ints(items)))
-        self._builder, self._build = device.upload_all(builder.kernel), bench.sliced(ants.build, builder)
-        self._mark, self._deposit = device.kernel(ants.mark, 1), device.kernel(ants.deposit, items)
+        scratch = builder.scratch(min(BYTES_FOR_AN_ANT, BYTES_FOR_A_COLONY // bench.size))
+        self._builder = device.upload_all(builder.kernel)
+        self._build = bench.sliced(ants.build, Part(builder.kernel, scratch, team=builder.team))
+        self._mark, self._deposit = device.kernel(ants.mark, 1, team=True), device.kernel(ants.deposit, items)
         if self._steps:
             search = local_search_of(bench.encoding)
             self._search, self._improve = device.upload_all(search.kernel), bench.sliced(improve, search)

@@ -63,7 +63,7 @@ class Lineages(Run):
         self._first_spread = device.zeros(families, np.int64)
         self._picks = device.zeros(size, np.int32)
         self._measure = device.kernel(measure, 2 * size, Layout(ints(items), ints(items)))
-        self._survive = device.kernel(survive, families, longs(2 * FAMILY))
+        self._survive = device.kernel(survive, families, longs(2 * FAMILY), team=True)
         self._gather = device.kernel(gather, size)
 
     def begin(self) -> None:

@@ -54,12 +54,19 @@ class Device(ABC):
 
     @abstractmethod
     def kernel(
-        self, body: Function, count: int, scratch: Any = (), *, team: bool = False, lasting: bool = False
+        self,
+        body: Function,
+        count: int,
+        scratch: Any = (),
+        *,
+        team: bool = False,
+        lasting: bool = False,
+        tables: Any = (),
     ) -> Kernel:
         """Prepares `body` for `count` individuals, to be compiled on its first call.
 
         `scratch` shows what one individual's `work` looks like. If `lasting`, it keeps its contents
-        from call to call.
+        from call to call. `tables` are arguments that never change, and that the body reads at random.
         """
 
     @abstractmethod

@@ -17,7 +17,7 @@ from popsearch.problems.errors import InputError
 
 HERE = Path(__file__).parent
 # These files decide what a kernel compiles to, beyond what its functions' fingerprints see.
-CODE_MAKERS = ("callees", "cpu", "cuda", "linking", "methods", "packing", "spans")
+CODE_MAKERS = ("callees", "cpu", "crew", "cuda", "linking", "methods", "packing", "spans")
 TOOLCHAIN = [numba.__version__, *((HERE / f"{name}.py").read_text() for name in CODE_MAKERS)]
 
 

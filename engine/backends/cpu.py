@@ -1,10 +1,9 @@
-"""The CPU backend: numba compiles, and plain threads share out the individuals."""
+"""The CPU backend: numba compiles, and a crew of threads shares out the individuals."""
 
+import functools
 import itertools
 import platform
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numba
@@ -22,6 +21,7 @@ from numpy.typing import DTypeLike, NDArray
 from popsearch.engine.backends.base import Device, Kernel, Layout
 from popsearch.engine.backends.callees import CalleePipeline, LauncherPipeline
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
+from popsearch.engine.backends.crew import KERNEL_SIGNATURE, Crew, Drill
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
 from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
@@ -33,20 +33,11 @@ from popsearch.kernels.rng import stream
 # Kernels allocate nothing, so they can do without reference counts.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 CALLEE_OPTIONS = {**OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
-# Rows of scratch are kept this far apart, or threads would fight over cache lines.
-PADDING_BYTES = 128
-# Waking a thread is worth it only for about this much work.
-SECONDS_PER_THREAD = 1e-4
-CHUNKS_PER_THREAD = 16
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def fetch_and_add(typing_context: Any, counter: Any, amount: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        pointer = context.make_array(counter)(context, builder, arguments[0]).data
-        return builder.atomic_rmw("add", pointer, arguments[1], "monotonic")
-
-    return types.int64(counter, types.int64), generate
+LINE_BYTES = 64
+# Each thread's scratch has pages of its own. Prefetchers read ahead within a page, and would take another's lines.
+PAGE_BYTES = 4096
+# Another thread is worth it only for about this much work.
+SECONDS_PER_THREAD = 5e-5
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -58,15 +49,15 @@ def highest_bit(typing_context: Any, word: Any) -> Any:
     return types.int64(types.uint64), generate
 
 
-def _unpacker(work_type: Any, argument_types: Any) -> Any:
+def _unpacker(work_type: Any, argument_types: Any, lasting: bool) -> Any:
     """An intrinsic that makes a random stream, and rebuilds scratch and arguments from a kernel's words."""
 
     def read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        data = builder.inttoptr(values[0], WORD.as_pointer())
         words = (builder.load(builder.gep(data, [WORD(k)])) for k in itertools.count())
+        offset = builder.mul(next(words), values[1 if lasting else 2])
 
         def row(kind: Span) -> Any:
-            offset = builder.mul(next(words), values[1])
             start = builder.add(next(words), offset)
             return unpack_leaf(context, builder, kind, itertools.chain([start], words), 0)
 
@@ -77,8 +68,8 @@ def _unpacker(work_type: Any, argument_types: Any) -> Any:
         ]
         return context.make_tuple(builder, signature.return_type, parts)
 
-    def unpack(typing_context: Any, words: Any, slot: Any) -> Any:
-        return types.Tuple([RANDOM, work_type, argument_types])(words, types.int64), read
+    def unpack(typing_context: Any, words: Any, index: Any, thread: Any) -> Any:
+        return types.Tuple([RANDOM, work_type, argument_types])(types.int64, types.int64, types.int64), read
 
     return intrinsic(unpack)
 
@@ -88,24 +79,21 @@ body: Function
 unpack: Function
 
 
-def launch(cursor: Any, chunk: int, count: int, key: int, slot: int, words: Any) -> None:
-    first = fetch_and_add(cursor, chunk)
-    while first < count:
-        for index in range(first, min(first + chunk, count)):
-            rng, work, arguments = unpack(words, index if slot < 0 else slot)  # noqa: F821
-            rng.state[0] = stream(key, index)
-            body(index, rng, work, *arguments)  # noqa: F821
-        first = fetch_and_add(cursor, chunk)
+def launch(first: int, stop: int, key: int, thread: int, words: int) -> None:
+    for index in range(first, stop):
+        rng, work, arguments = unpack(words, index, thread)  # noqa: F821
+        rng.state[0] = stream(key, index)
+        body(index, rng, work, *arguments)  # noqa: F821
 
 
-SIGNATURE = (types.int64[::1], types.int64, types.int64, types.int64, types.int64, types.int64[::1])
 register_spans(extending, templates)
 LINKER = Linker(
     numba.njit(pipeline_class=CalleePipeline, **CALLEE_OPTIONS),
     method_support(templates, extending.lower_builtin, cpu_target.typing_context),
     {bits.highest_bit: highest_bit, foreign.with_arrays: intrinsic(with_arrays)},
 )
-_entry_points: dict[str, Callable[..., None]] = {}
+_compiled: dict[str, Any] = {}
+_drills: list[Drill] = []
 
 
 class _LeanCache(caching.FunctionCache):  # type: ignore[misc]
@@ -116,61 +104,70 @@ class _LeanCache(caching.FunctionCache):  # type: ignore[misc]
         return self._load_overload(signature, context)
 
 
-def _jit(function: Function, cache: bool) -> Any:
+def _jit(signature: tuple[Any, ...], function: Function, cache: bool) -> Any:
     dispatcher = numba.njit(nogil=True, pipeline_class=LauncherPipeline, **OPTIONS)(function)
     if cache:
         dispatcher._cache = _LeanCache(function)
-    dispatcher.compile(SIGNATURE)
-    return dispatcher
+    dispatcher.compile(signature)
+    return dispatcher.overloads[signature]
+
+
+def _round_up(number: int, unit: int) -> int:
+    return -(-number // unit) * unit
+
+
+def _aligned(size: int, unit: int) -> NDArray[np.uint8]:
+    memory = np.zeros(size + unit, np.uint8)
+    return memory[-memory.ctypes.data % unit :][:size]
 
 
 class CpuKernel:
     def __init__(self, device: "Cpu", function: Function, count: int, scratch: Any, lasting: bool) -> None:
         self._device, self._function, self._count, self._lasting = device, function, count, lasting
         self._shape = scratch
-        self._memory: list[NDArray[np.uint8]] = []
-        self._scratch_words: list[int] = []
-        for row in arrays(scratch):
-            pitch = (row.nbytes // PADDING_BYTES + 2) * PADDING_BYTES
-            self._memory.append(np.zeros(pitch * device.scratch_copies(count, lasting), np.uint8))
-            strides = (stride // row.itemsize for stride in row.strides)
-            self._scratch_words += [pitch, self._memory[-1].ctypes.data, *row.shape, *strides]
-        self._cursor = np.zeros(1, np.int64)
-        self._entry: Callable[..., None] | None = None
+        rows = list(arrays(scratch))
+        starts = [0, *itertools.accumulate(_round_up(row.nbytes, LINE_BYTES) for row in rows)]
+        pitch = _round_up(starts[-1], PAGE_BYTES)
+        self._memory = _aligned(pitch * device.scratch_copies(count, lasting), PAGE_BYTES)
+        self._scratch_words = [pitch]
+        for row, start in zip(rows, starts, strict=False):
+            self._scratch_words += [
+                self._memory.ctypes.data + start,
+                *row.shape,
+                *(stride // row.itemsize for stride in row.strides),
+            ]
+        self._entry: Function | None = None
         self._seconds_alone = 1.0
 
     def __call__(self, key: int, *arguments: Any) -> None:
         if self._entry is None:
             with self._device.compiling():
                 self._entry = self._compile(arguments)
-        words = np.array(self._scratch_words + self._pack(arguments), np.int64)
+        self._words[len(self._scratch_words) :] = self._pack(arguments)
         threads = min(self._device.threads, self._count, 1 + int(self._seconds_alone / SECONDS_PER_THREAD))
-        chunk = 1 + self._count // (threads * CHUNKS_PER_THREAD)
-        self._cursor[0] = 0
-        calls = [
-            (self._cursor, chunk, self._count, key, -1 if self._lasting else slot, words) for slot in range(threads)
-        ]
+        crew = self._device.crew if threads > 1 else None
         began = time.perf_counter()
-        helpers = [self._device.pool.submit(self._entry, *call) for call in calls[1:]]
-        try:
-            self._entry(*calls[0])
-        finally:  # the memory must outlive every thread that uses it
-            for helper in helpers:
-                if not helper.cancel():
-                    helper.result()
+        if crew:
+            crew.run(self._address, threads, self._count, key, self._words_address)
+        else:
+            self._entry(0, self._count, key, 0, self._words_address)
         self._seconds_alone = (time.perf_counter() - began) * threads
 
-    def _compile(self, arguments: tuple[Any, ...]) -> Callable[..., None]:
+    def _compile(self, arguments: tuple[Any, ...]) -> Function:
         kinds = [type_of(tree, lambda array: True) for tree in (self._shape, arguments)]
         self._pack = Packer(lambda array: int(array.ctypes.data), kinds[1])
-        salt = repr([TOOLCHAIN, binding.get_host_cpu_name(), kinds])
-        program = LINKER.program(
-            launch, {"body": self._function, "unpack": _unpacker(*kinds)}, (self._shape, arguments), salt
-        )
-        if program.__name__ not in _entry_points:
-            compiled = compile_program(_jit, program, self._device.announce_compilation)
-            _entry_points[program.__name__] = compiled.get_overload(SIGNATURE)
-        return _entry_points[program.__name__]
+        self._words = np.array(self._scratch_words + self._pack(arguments), np.int64)
+        self._words_address = self._words.ctypes.data
+        callees = {"body": self._function, "unpack": _unpacker(kinds[0], kinds[1], self._lasting)}
+        program = LINKER.program(launch, callees, (self._shape, arguments), _salt(kinds, self._lasting))
+        compiled = self._device.compile(program, KERNEL_SIGNATURE)
+        self._address = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+        entry: Function = compiled.entry_point
+        return entry
+
+
+def _salt(*details: Any) -> str:
+    return repr([TOOLCHAIN, binding.get_host_cpu_name(), *details])
 
 
 class Cpu(Device):
@@ -180,7 +177,25 @@ class Cpu(Device):
     def __init__(self, threads: int) -> None:
         super().__init__()
         self.threads = threads
-        self.pool = ThreadPoolExecutor(max(1, threads - 1), thread_name_prefix="popsearch")
+        self._crew: Crew | None = None
+
+    @property
+    def crew(self) -> Crew:
+        if self._crew is None:
+            with self.compiling():
+                if not _drills:
+                    _drills.append(Drill(self._compile_alone))
+            self._crew = Crew(_drills[0], self.threads)
+        return self._crew
+
+    def _compile_alone(self, function: Function, signature: tuple[Any, ...]) -> Any:
+        return self.compile(LINKER.program(function, {}, (), _salt()), signature).entry_point
+
+    def compile(self, program: Function, signature: tuple[Any, ...]) -> Any:
+        if program.__name__ not in _compiled:
+            jit = functools.partial(_jit, signature)
+            _compiled[program.__name__] = compile_program(jit, program, self.announce_compilation)
+        return _compiled[program.__name__]
 
     @property
     def description(self) -> str:
@@ -194,7 +209,8 @@ class Cpu(Device):
         return int(psutil.virtual_memory().available)
 
     def zeros(self, shape: int | tuple[int, ...], dtype: DTypeLike, layout: Layout = "C") -> Any:
-        return np.zeros(shape, dtype, layout)
+        memory = _aligned(int(np.prod(shape)) * np.dtype(dtype).itemsize, LINE_BYTES)
+        return memory.view(dtype).reshape(shape, order=layout)
 
     def upload(self, array: NDArray[Any]) -> Any:
         return array if array.flags.writeable else array.copy()
@@ -203,7 +219,14 @@ class Cpu(Device):
         return np.array(array)
 
     def kernel(
-        self, body: Function, count: int, scratch: Any = (), *, team: bool = False, lasting: bool = False
+        self,
+        body: Function,
+        count: int,
+        scratch: Any = (),
+        *,
+        team: bool = False,
+        lasting: bool = False,
+        tables: Any = (),
     ) -> Kernel:
         return CpuKernel(self, body, count, scratch, lasting)
 
@@ -211,4 +234,5 @@ class Cpu(Device):
         return count if lasting else min(count, self.threads)
 
     def close(self) -> None:
-        self.pool.shutdown()
+        if self._crew:
+            self._crew.dismiss()

@@ -1,5 +1,6 @@
 """The CUDA backend: CuPy holds the arrays and numba-cuda compiles. No other file imports either."""
 
+import itertools
 import warnings
 from typing import Any
 
@@ -18,6 +19,7 @@ from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.methods import method_support
 from popsearch.engine.backends.packing import RANDOM, Packer, new_stream, rebuild, type_of, unpack_leaf, with_arrays
+from popsearch.engine.backends.shared_memory import SharedMemory
 from popsearch.engine.backends.spans import WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, foreign, team
@@ -25,10 +27,9 @@ from popsearch.kernels.rng import stream
 
 WARP = 32
 ALL_LANES = 0xFFFFFFFF
-BLOCK = 64
+# The smaller block is taken where it has room in shared memory for more of its scratch.
+BLOCKS = (64, 32)
 GLOBAL_MEMORY = 1  # LLVM's number for this address space
-# Enough for several blocks on a multiprocessor.
-SHARED_BYTES_PER_BLOCK = 24 * 1024
 # The threads that a multiprocessor needs to hide the latency of memory.
 BUSY_THREADS = 512
 
@@ -63,6 +64,14 @@ def team_any(flag: bool) -> bool:
     return bool(cuda.any_sync(ALL_LANES, flag))
 
 
+def team_first(flag: bool) -> int:
+    return int(np.int64(cuda.clz(cuda.brev(np.uint32(cuda.ballot_sync(ALL_LANES, flag))))))
+
+
+def team_leads(value: int) -> bool:
+    return bool(np.int64(cuda.match_any_sync(ALL_LANES, np.int64(value))) & ((1 << lane()) - 1) == 0)
+
+
 def team_tally(flag: bool) -> tuple[int, int]:
     votes = np.int64(cuda.ballot_sync(ALL_LANES, flag)) & ALL_LANES
     return cuda.popc(votes & ((1 << lane()) - 1)), cuda.popc(votes)
@@ -72,11 +81,12 @@ def highest_bit(word: Any) -> int:
     return 63 - int(cuda.clz(np.int64(word)))
 
 
-def _unpacker(work_type: Any, argument_types: Any, may_share: bool) -> Any:
+def _unpacker(work_type: Any, argument_types: Any, may_share: bool, has_tables: bool) -> Any:
     """An intrinsic that makes a random stream, and rebuilds scratch and arguments from a kernel's words.
 
     Each scratch array starts with the step from one individual to the next, and an offset. If that is not
-    negative, the array lies there in shared memory, interleaved by thread.
+    negative, the array lies there in shared memory, interleaved by thread. A table there has the complement
+    of its offset in place of an address.
     """
 
     def read(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -96,7 +106,17 @@ def _unpacker(work_type: Any, argument_types: Any, may_share: bool) -> Any:
                 data = builder.select(builder.icmp_signed("<", offset, WORD(0)), data, own)
             return kind.put_together(context, builder, data, shape, strides)
 
-        parts = [rebuild(context, builder, work_type, row), rebuild(context, builder, argument_types, leaf)]
+        def argument(kind: Any) -> Any:
+            if not (has_tables and isinstance(kind, Span)):
+                return leaf(kind)
+            address = next(words)
+            span = unpack_leaf(context, builder, kind, itertools.chain([address], words), GLOBAL_MEMORY)
+            data, shape, strides = kind.take_apart(builder, span)
+            copy = builder.bitcast(builder.gep(shared, [builder.not_(address)]), data.type)
+            data = builder.select(builder.icmp_signed("<", address, WORD(0)), copy, data)
+            return kind.put_together(context, builder, data, shape, strides)
+
+        parts = [rebuild(context, builder, work_type, row), rebuild(context, builder, argument_types, argument)]
         return context.make_tuple(builder, signature.return_type, [new_stream(context, builder), *parts])
 
     def unpack(typing_context: Any, words: Any, index: Any, thread: Any, shared: Any) -> Any:
@@ -118,6 +138,18 @@ def launch(count: int, lane_bits: int, key: int, words: Any) -> None:
         body(index, rng, work, *arguments)  # noqa: F821
 
 
+def launch_with_tables(count: int, lane_bits: int, key: int, words: Any) -> None:
+    """The last argument is the block's to copy into shared memory, and not the body's."""
+    index, shared = cuda.grid(1) >> lane_bits, cuda.shared.array(0, np.int64)
+    rng, work, arguments = unpack(words, index, cuda.threadIdx.x, shared)  # noqa: F821
+    for k in range(cuda.threadIdx.x, len(arguments[-1]), cuda.blockDim.x):
+        shared[k] = arguments[-1][k]
+    cuda.syncthreads()
+    if index < count:
+        rng.state[0] = stream(key, index)
+        body(index, rng, work, *arguments[:-1])  # noqa: F821
+
+
 PRIMITIVES: dict[Function, Any] = {
     foreign.with_arrays: extending.intrinsic(with_arrays),
     bits.highest_bit: highest_bit,
@@ -127,6 +159,8 @@ PRIMITIVES: dict[Function, Any] = {
     team.team_min: team_min,
     team.team_sum: team_sum,
     team.team_any: team_any,
+    team.team_first: team_first,
+    team.team_leads: team_leads,
     team.team_tally: team_tally,
 }
 register_spans(extending, templates)
@@ -138,27 +172,22 @@ LINKER = Linker(
 _dispatchers: dict[str, Any] = {}
 
 
-def _share(rows: list[NDArray[Any]]) -> tuple[list[int], int]:
-    """Offsets in shared memory for the smallest arrays, -1 for the rest, and the bytes that a block needs."""
-    offsets, used = [-1] * len(rows), 0
-    for number in sorted(range(len(rows)), key=lambda number: rows[number].nbytes):
-        if used + rows[number].nbytes * BLOCK <= SHARED_BYTES_PER_BLOCK:
-            offsets[number] = used // rows[number].itemsize
-            used += rows[number].nbytes * BLOCK
-    return offsets, used
-
-
 class CudaKernel:
-    def __init__(self, device: "Cuda", function: Function, count: int, scratch: Any, team: bool, lasting: bool) -> None:
+    def __init__(
+        self, device: "Cuda", function: Function, count: int, scratch: Any, team: bool, lasting: bool, tables: Any
+    ) -> None:
         self._device, self._function, self._shape = device, function, scratch
         self._count, self._team, self._may_share = count, team, not (team or lasting)
-        rows = list(arrays(scratch))
-        offsets, self._shared_bytes = _share(rows) if self._may_share else ([-1] * len(rows), 0)
+        rows, tables = list(arrays(scratch)), list(arrays(tables))
+        plans = (SharedMemory(rows if self._may_share else [], tables, threads) for threads in BLOCKS)
+        self._shared = min(plans, key=lambda plan: plan.left_out)
+        self._staged = (device.upload(self._shared.image(device.download)),) if tables else ()
         self._memory = [device.zeros(max(1, count * row.size), row.dtype) for row in rows]
         self._scratch_words: list[int] = []
-        for row, memory, offset in zip(rows, self._memory, offsets, strict=True):
+        for number, (row, memory) in enumerate(zip(rows, self._memory, strict=True)):
+            offset = self._shared.row_offsets.get(number, -1)
             # A team's lanes read along its own array. Single threads read the same entry of neighbouring ones.
-            step, spread = (row.size, 1) if team else (1, count if offset < 0 else BLOCK)
+            step, spread = (row.size, 1) if team else (1, count if offset < 0 else self._shared.threads)
             strides = (stride // row.itemsize * spread for stride in row.strides)
             self._scratch_words += [step, offset, device.address(memory), *row.shape, *strides]
         self._launch: Any = None
@@ -167,18 +196,24 @@ class CudaKernel:
         lane_bits = WARP.bit_length() - 1 if self._team else 0
         if self._launch is None:
             with self._device.compiling():
-                blocks = -(-(self._count << lane_bits) // BLOCK)
-                self._launch = self._device.configure(*self.link(arguments), blocks, self._shared_bytes)
-        self._launch(self._count, lane_bits, key, (*self._scratch_words, *self._pack(arguments)))
+                blocks = -(-(self._count << lane_bits) // self._shared.threads)
+                self._launch = self._device.configure(*self.link(arguments), blocks, self._shared)
+        self._launch(self._count, lane_bits, key, (*self._scratch_words, *self._pack(arguments + self._staged)))
+
+    def _address(self, array: Any) -> int:
+        offset = self._shared.table_offsets.get(id(array))
+        return self._device.address(array) if offset is None else ~offset
 
     def link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
+        arguments += self._staged
         # Grids are strided whatever their layout, so that no shape needs a kernel of its own.
         kinds = (type_of(self._shape, lambda row: self._team), type_of(arguments, lambda array: array.ndim == 1))
-        self._pack = Packer(self._device.address, kinds[1])
+        self._pack = Packer(self._address, kinds[1])
         words = types.UniTuple(types.int64, len(self._scratch_words) + len(self._pack(arguments)))
         salt = repr([TOOLCHAIN, numba_cuda.__version__, self._device.capability, kinds, self._may_share])
-        callees = {"body": self._function, "unpack": _unpacker(*kinds, self._may_share)}
-        program = LINKER.program(launch, callees, (self._shape, arguments), salt)
+        callees = {"body": self._function, "unpack": _unpacker(*kinds, self._may_share, bool(self._staged))}
+        launcher = launch_with_tables if self._staged else launch
+        program = LINKER.program(launcher, callees, (self._shape, arguments), salt)
         return program, (types.int64, types.int64, types.int64, words)
 
 
@@ -221,11 +256,18 @@ class Cuda(Device):
         return np.asarray(array.get())
 
     def kernel(
-        self, body: Function, count: int, scratch: Any = (), *, team: bool = False, lasting: bool = False
+        self,
+        body: Function,
+        count: int,
+        scratch: Any = (),
+        *,
+        team: bool = False,
+        lasting: bool = False,
+        tables: Any = (),
     ) -> Kernel:
-        return CudaKernel(self, body, count, scratch, team, lasting)
+        return CudaKernel(self, body, count, scratch, team, lasting, tables)
 
-    def configure(self, program: Function, signature: tuple[Any, ...], blocks: int, shared_bytes: int) -> Any:
+    def configure(self, program: Function, signature: tuple[Any, ...], blocks: int, shared: SharedMemory) -> Any:
         def jit(function: Function, cache: bool) -> Any:
             return cuda.jit(types.void(*signature), cache=cache, lto=False)(function)
 
@@ -233,7 +275,7 @@ class Cuda(Device):
             warnings.filterwarnings("ignore", ".*Grid size")  # a survey is one warp on purpose
             if program.__name__ not in _dispatchers:
                 _dispatchers[program.__name__] = compile_program(jit, program, self.announce_compilation)
-            return _dispatchers[program.__name__][blocks, BLOCK, 0, shared_bytes]
+            return _dispatchers[program.__name__][blocks, shared.threads, 0, shared.bytes]
 
     def scratch_copies(self, count: int, lasting: bool) -> int:
         return count

@@ -155,7 +155,7 @@ class Linker:
         program = self._copy(launcher)
         program.__globals__.update({name: self._link(callee) for name, callee in callees.items()})
         program.__module__ = launcher.__module__
-        program.__name__ = program.__qualname__ = f"{callees['body'].__name__}_{digest[:20]}"
+        program.__name__ = program.__qualname__ = f"{callees.get('body', launcher).__name__}_{digest[:20]}"
         return program
 
     def _link_methods(self, records: list[type]) -> None:

@@ -41,7 +41,8 @@ class Packer:
             self._packed.clear()
         words = []
         for kind, argument in zip(self._kinds, arguments, strict=True):
-            words += self._words(kind, argument)
+            known = self._packed.get(id(argument))
+            words += known[1] if known else self._words(kind, argument)
         return words
 
     def _words(self, kind: Any, value: Any) -> list[int]:

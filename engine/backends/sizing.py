@@ -43,7 +43,14 @@ class DryRun(Device):
         return np.asarray(array)
 
     def kernel(
-        self, body: Function, count: int, scratch: Any = (), *, team: bool = False, lasting: bool = False
+        self,
+        body: Function,
+        count: int,
+        scratch: Any = (),
+        *,
+        team: bool = False,
+        lasting: bool = False,
+        tables: Any = (),
     ) -> Kernel:
         self.bytes += self.scratch_copies(count, lasting) * sum(array.nbytes for array in arrays(scratch))
         return lambda key, *arguments: None

@@ -6,16 +6,16 @@ without having dropped any other has proved the optimum.
 
 from typing import NamedTuple
 
-from popsearch.kernels.ants import Colony, mark_stretches
+from popsearch.kernels.ants import Colony
 from popsearch.kernels.arrays import Grid, Ints, Words, fill
 from popsearch.kernels.assembly.exchange import Distances
-from popsearch.kernels.beam import BATCH, Sieve, select_distinct, signature_of, weakest, width_in
+from popsearch.kernels.beam import Sieve, select_distinct, signature_of, width_in
 from popsearch.kernels.bits import NONE, ONE, flip, has, lowest_bit
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random, noise
 from popsearch.kernels.space import Links, Space
-from popsearch.kernels.team import lane, team_any, team_sync, width
+from popsearch.kernels.team import MOST_LANES, lane, team_any, team_sync, width
 
 # The registers of an ant.
 GROWS, BACKWARD, WIDTH, DEPTH, NODES, NEXT, EXHAUSTIVE, SALT = range(8)
@@ -35,9 +35,10 @@ class Prefixes(NamedTuple):
 class Tree(NamedTuple):
     registers: Ints
     prefixes: Prefixes
-    child_key: Grid
-    child_signature: Grid
-    child_item: Grid
+    # Each prefix has `PathBeam.children` places in these three.
+    child_key: Ints
+    child_signature: Ints
+    child_item: Ints
     parent: Grid  # by depth and node
     item: Grid
     sieve: Sieve
@@ -48,6 +49,7 @@ class PathBeam(NamedTuple):
     distances: Distances
     least: Grid  # the cheapest way into each item, and in the second row, out of it
     first_width: int
+    children: int  # kept of each prefix
     columns: int
 
     def links(self, registers: Ints) -> tuple[Links, Links]:
@@ -59,7 +61,7 @@ class PathBeam(NamedTuple):
         if lane() == 0:
             fill(registers, 0)
             registers[BACKWARD], registers[SALT] = (ant + colony.iteration) % 2, salt
-            registers[WIDTH] = width_in(colony.iteration, self.first_width, len(work.child_key))
+            registers[WIDTH] = width_in(colony.iteration, self.first_width, work.item.shape[1])
             registers[NODES] = registers[EXHAUSTIVE] = 1
             for word in range(prefixes.done.shape[1]):
                 prefixes.done[0, word] = prefixes.ready[0, word] = NONE
@@ -73,25 +75,24 @@ class PathBeam(NamedTuple):
 
     def step(self, ant: int, colony: Colony, work: Tree, rng: Random) -> bool:
         registers = work.registers
-        first, stop = registers[NEXT], min(registers[NEXT] + BATCH, registers[NODES])
+        grows, nodes = registers[GROWS] != 0, registers[NODES]
+        first, stop = registers[NEXT], min(registers[NEXT] + MOST_LANES, nodes)
         dropped = False
         for node in range(first + lane(), stop, width()):
-            if registers[GROWS]:
+            if grows:
                 self.grow(work, node)
             else:
                 dropped |= self.expand(colony, work, node)
         dropped = team_any(dropped)
         team_sync()
+        is_last, cut = stop == nodes, False
+        if is_last and not grows:
+            children = nodes * self.children
+            nodes, cut = select_distinct(work.child_key, work.child_signature, children, registers[WIDTH], work.sieve)
         if lane() == 0:
-            registers[NEXT] = stop if stop < registers[NODES] else 0
-            if registers[NEXT] == 0 and registers[GROWS]:
-                registers[GROWS], registers[DEPTH] = 0, registers[DEPTH] + 1
-            elif registers[NEXT] == 0:
-                registers[NODES], cut = select_distinct(
-                    work.child_key, work.child_signature, stop, registers[WIDTH], work.sieve
-                )
-                registers[GROWS], dropped = 1, dropped or cut
-            registers[EXHAUSTIVE] &= not dropped
+            registers[NEXT], registers[NODES], registers[GROWS] = 0 if is_last else stop, nodes, grows != is_last
+            registers[DEPTH] += grows and is_last
+            registers[EXHAUSTIVE] &= not (dropped or cut)
         team_sync()
         return registers[NODES] > 0 and registers[DEPTH] < len(self.space.options)
 
@@ -103,11 +104,13 @@ class PathBeam(NamedTuple):
 
     def expand(self, colony: Colony, work: Tree, node: int) -> bool:
         """Lists a prefix's best children, and says whether any that might beat the best path was left out."""
-        row, keys = 2 * node + work.registers[DEPTH] % 2, work.child_key[node]
+        row, keys = 2 * node + work.registers[DEPTH] % 2, work.child_key
+        start, stop = node * self.children, (node + 1) * self.children
         column = work.registers[DEPTH] * self.columns // len(self.space.options)
         column = self.columns - 1 - column if work.registers[BACKWARD] else column
-        fill(keys, -HUGE)
-        worst = children = 0
+        for place in range(start, stop):
+            keys[place] = -HUGE
+        worst, children = start, 0
         for word in range(work.prefixes.ready.shape[1]):
             rest = work.prefixes.ready[row, word]
             while rest != NONE:
@@ -121,16 +124,16 @@ class PathBeam(NamedTuple):
                 liking = colony.trail[item, column] * (noise(work.registers[SALT], item) >> 15) >> 33 - TIE_BITS
                 key = liking - promise * (1 << TIE_BITS)
                 if key > keys[worst]:
-                    keys[worst], work.child_item[node, worst] = key, item
+                    keys[worst], work.child_item[worst] = key, item
                     kind = signature_of(-1 - self.distances.kind[item])
-                    work.child_signature[node, worst] = work.prefixes.signature[row] ^ signature_of(item) ^ kind
-                    worst = children if children < len(keys) else weakest(keys)
-        return children > len(keys)
+                    work.child_signature[worst] = work.prefixes.signature[row] ^ signature_of(item) ^ kind
+                    worst = start + children if children < self.children else weakest(keys, start, stop)
+        return children > self.children
 
     def grow(self, work: Tree, node: int) -> None:
         prefixes, depth = work.prefixes, work.registers[DEPTH]
-        parent, place = divmod(work.sieve.picks[node], work.child_key.shape[1])
-        item, old, new = work.child_item[parent, place], 2 * parent + depth % 2, 2 * node + 1 - depth % 2
+        parent, item = work.sieve.picks[node] // self.children, work.child_item[work.sieve.picks[node]]
+        old, new = 2 * parent + depth % 2, 2 * node + 1 - depth % 2
         work.parent[depth, node], work.item[depth, node] = parent, item
         prefixes.promise[new] = self.promise(work, parent, item)
         prefixes.signature[new] = prefixes.signature[old] ^ signature_of(item)
@@ -155,8 +158,15 @@ class PathBeam(NamedTuple):
         optimum = work.prefixes.promise[size % 2] if found else colony.standings.summary[0]
         return optimum if registers[EXHAUSTIVE] else -HUGE
 
-    def mark(self, genome: Genome, columns: Ints) -> None:
-        mark_stretches(genome, columns, self.columns)
+    def column(self, order: Ints, position: int) -> int:
+        return position * self.columns // len(order)
+
+
+def weakest(keys: Ints, start: int, stop: int) -> int:
+    worst = start
+    for place in range(start + 1, stop):
+        worst = place if keys[place] < keys[worst] else worst
+    return worst
 
 
 def all_done(before: Links, item: int, done: Words) -> bool:

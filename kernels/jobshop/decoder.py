@@ -17,6 +17,35 @@ class Timeline(NamedTuple):
     holder: Ints  # the position of the item that held it last
     ready: Ints  # when each item's predecessors are done, or SKIPPED if it is not on the plan
     enabler: Ints  # the position of the item that decided its start
+    plain: Ints  # `free` for a PlainShop
+
+
+class PlainShop(NamedTuple):
+    """A shop whose jobs are plain chains. Its times are integers, or floats that hold every sum exactly."""
+
+    stride: int  # the room for modes that each item has; 0 if the shop is not plain
+    resources: Ints  # of each mode: its token, and in the low 16 bits its machine
+    time: Ints
+    opens: Ints
+    tokens: int
+
+    def evaluate(self, order: Ints, choice: Ints, free: Ints) -> Cost:
+        """The makespan, and the workload to break ties."""
+        copy(self.opens, free)
+        makespan = workload = free[0] - free[0]  # 0, in the type of the times
+        for k in range(len(order)):
+            mode = order[k] * self.stride + choice[k]
+            token, machine, time = self.resources[mode] >> 16, self.resources[mode] & 0xFFFF, self.time[mode]
+            free[token] = free[machine] = later(free[token], free[machine]) + time
+            workload += time
+        for token in range(self.tokens):
+            makespan = later(makespan, free[token])
+        return int(makespan), int(workload), 0, 0
+
+
+def later(one: int, other: int) -> int:
+    """`max` would take care over NaNs."""
+    return one if one > other else other
 
 
 class Shop(NamedTuple):
@@ -35,26 +64,15 @@ class Shop(NamedTuple):
     opens: Ints  # when each resource is first free
     jobs: int
     tokens: int
-    # Plain chains of operations pack time, token and machine into one word, `stride` words to an item.
-    packed: Ints
-    stride: int
+    plain: PlainShop
+
+    def is_plain(self) -> bool:
+        return self.plain.stride > 0
 
     def evaluate(self, order: Ints, choice: Ints, work: Timeline) -> Cost:
-        """The makespan, and the workload to break ties."""
-        if self.stride == 0:
-            return self.trace(order, choice, work)[0]
-        free = work.free
-        copy(self.opens, free)
-        workload = 0
-        for k in range(len(order)):
-            word = self.packed[order[k] * self.stride + choice[k]]
-            time, token, machine = word >> 32, word >> 12 & 0xFFFFF, word & 0xFFF
-            free[token] = free[self.tokens + machine] = max(free[token], free[self.tokens + machine]) + time
-            workload += time
-        makespan = 0
-        for token in range(self.tokens):
-            makespan = max(makespan, free[token])
-        return makespan, workload, 0, 0
+        if self.is_plain():
+            return self.plain.evaluate(order, choice, work.plain)
+        return self.trace(order, choice, work)[0]
 
     def trace(self, order: Ints, choice: Ints, work: Timeline) -> tuple[Cost, int]:
         """Decodes any shop, noting what decided each start. Also returns the position that ends last."""

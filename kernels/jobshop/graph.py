@@ -6,11 +6,12 @@ after its last. Time runs the other way on the `backward` side, so one routine s
 
 from typing import NamedTuple
 
-from popsearch.kernels.arrays import Ints, fill
-from popsearch.kernels.jobshop.decoder import OPERATION, SKIPPED, Shop, Timeline
+from popsearch.kernels.arrays import Ints
+from popsearch.kernels.jobshop.decoder import NOBODY, OPERATION, SKIPPED, Shop, Timeline
 from popsearch.kernels.population import Genome
 from popsearch.kernels.space import Links
-from popsearch.kernels.team import lane, team_any, team_min, team_sync, width
+from popsearch.kernels.team import lane, team_any, team_leads, team_max, team_sync, team_tally, width
+from popsearch.kernels.team_lists import team_fill
 
 
 class Side(NamedTuple):
@@ -50,32 +51,53 @@ class Layout(NamedTuple):
         return reach
 
     def build(self, graph: Graph, genome: Genome, timeline: Timeline) -> None:
-        """Links up a genome's operations. One lane does this; `refresh` must follow."""
+        """Links up a genome's operations. `refresh` must follow."""
         shop, size = self.shop, len(genome.order)
-        shop.trace(genome.order, genome.choice, timeline)
-        latest = timeline.holder
-        fill(graph.queue_length, 0)
-        fill(graph.marked, 0)
-        for resource in range(len(shop.opens)):
-            latest[resource] = size + resource
-            graph.forward.reach[size + resource] = shop.opens[resource]
-            graph.backward.reach[size + resource] = 0
+        if lane() == 0 and not shop.is_plain():
+            shop.trace(genome.order, genome.choice, timeline)
+        team_fill(graph.marked, 0, len(graph.marked), 0)
+        for resource in range(lane(), len(shop.opens), width()):
+            sentinel = size + resource
+            graph.forward.job[sentinel] = graph.forward.machine[sentinel] = sentinel
+            graph.forward.reach[sentinel], graph.backward.reach[sentinel] = shop.opens[resource], 0
+            graph.queue_length[resource] = 0
         count = 0
-        for k in range(size):
+        for first in range(0, size, width()):
+            k = min(first + lane(), size - 1)
             item = genome.order[k]
             mode = graph.mode[item] = shop.first_mode[item] + genome.choice[k]
-            if shop.kind[item] != OPERATION or timeline.ready[item] == SKIPPED:
-                continue
-            graph.span[item], graph.order[count], graph.position[item] = shop.time[mode], item, count
-            graph.forward.reach[item] = graph.backward.reach[item] = 0
-            count += 1
-            token = shop.token[item]
-            link(graph.forward.job, graph.backward.job, latest[token], item, size + token)
-            latest[token] = item
-            graph.forward.machine[item] = graph.backward.machine[item] = size + token
-            if shop.time[mode] > 0:
-                self.enqueue(graph, item, graph.queue_length[shop.machine[mode]])
+            is_done = shop.is_plain() or (shop.kind[item] == OPERATION and timeline.ready[item] != SKIPPED)
+            is_done &= first + lane() < size
+            before, total = team_tally(is_done)
+            if is_done:
+                graph.span[item], graph.order[count + before], graph.position[item] = (
+                    shop.time[mode],
+                    item,
+                    count + before,
+                )
+                graph.forward.reach[item] = graph.backward.reach[item] = 0
+                graph.forward.machine[item] = graph.backward.machine[item] = size + shop.token[item]
+            count += total
         graph.planned[0] = count
+        team_sync()
+        for first in range(0, count, width()):
+            self.append(graph, graph.order[min(first + lane(), count - 1)], first + lane() < count)
+
+    def append(self, graph: Graph, item: int, waits: bool) -> None:
+        """Puts each lane's operation last in its job and on its machine. Lanes that share one go in turn."""
+        forward, backward, size = graph.forward, graph.backward, len(graph.order)
+        token, machine = self.shop.token[item], self.shop.machine[graph.mode[item]]
+        for_job, for_machine = waits, waits and graph.span[item] > 0
+        while team_any(for_job or for_machine):
+            if team_leads(token if for_job else NOBODY) and for_job:
+                link(forward.job, backward.job, forward.job[size + token], item, size + token)
+                for_job = False
+            if team_leads(machine if for_machine else NOBODY) and for_machine:
+                link(forward.machine, backward.machine, forward.machine[size + machine], item, size + machine)
+                slot = graph.slot[item] = graph.queue_length[machine]
+                graph.queue[self.first_slot[machine] + slot], graph.queue_length[machine] = item, slot + 1
+                for_machine = False
+            team_sync()
 
     def queued(self, graph: Graph, machine: int, slot: int) -> int:
         """The operation in a slot of a machine's queue, or the sentinel beyond either end."""
@@ -85,44 +107,54 @@ class Layout(NamedTuple):
     def enqueue(self, graph: Graph, item: int, slot: int) -> None:
         machine = self.shop.machine[graph.mode[item]]
         before, after = self.queued(graph, machine, slot - 1), self.queued(graph, machine, slot)
+        base, length = self.first_slot[machine], graph.queue_length[machine]
+        shift_slots(graph, base, length, length - slot, -1)
         link(graph.forward.machine, graph.backward.machine, before, item, after)
-        base = self.first_slot[machine]
-        for k in range(graph.queue_length[machine], slot, -1):
-            graph.queue[base + k] = graph.queue[base + k - 1]
-            graph.slot[graph.queue[base + k]] = k
-        graph.queue[base + slot], graph.slot[item] = item, slot
-        graph.queue_length[machine] += 1
+        graph.queue[base + slot], graph.slot[item], graph.queue_length[machine] = item, slot, length + 1
+        team_sync()
 
     def dequeue(self, graph: Graph, item: int) -> None:
         machine = self.shop.machine[graph.mode[item]]
+        slot, length = graph.slot[item], graph.queue_length[machine]
+        shift_slots(graph, self.first_slot[machine], slot, length - 1 - slot, 1)
         unlink(graph.forward.machine, graph.backward.machine, item)
-        base = self.first_slot[machine]
-        graph.queue_length[machine] -= 1
-        for k in range(graph.slot[item], graph.queue_length[machine]):
-            graph.queue[base + k] = graph.queue[base + k + 1]
-            graph.slot[graph.queue[base + k]] = k
+        graph.queue_length[machine] = length - 1
+        team_sync()
 
     def reorder(self, graph: Graph, side: Side, arcs: Links, item: int, neighbour: int, step: int) -> None:
         """Restores topological order after `neighbour` has come to stand on that side of `item`."""
         start = graph.position[item]
+        count, held, write = abs(graph.position[neighbour] - start), 1, start
         graph.marked[item], graph.spare[0] = 1, item
-        held, write = 1, start
-        for distance in range(1, abs(graph.position[neighbour] - start) + 1):
-            other = graph.order[start + step * distance]
-            depends = graph.marked[side.job[other]] | graph.marked[side.machine[other]]
-            if self.has_arcs(other):
-                for arc in arcs.required(other):
+        for done in range(0, count, width()):
+            is_real, other = done + lane() < count, graph.order[start + step * min(done + lane() + 1, count)]
+            depends = self.mark_dependent(graph, side, arcs, other)
+            before, total = team_tally(is_real and depends)
+            if is_real and depends:
+                graph.spare[held + before] = other
+            elif is_real:
+                place = write + step * (lane() - before)
+                graph.order[place], graph.position[other] = other, place
+            held, write = held + total, write + step * (min(width(), count - done) - total)
+        team_sync()
+        for k in range(lane(), held, width()):
+            other, place = graph.spare[k], write + step * k
+            graph.order[place], graph.position[other], graph.marked[other] = other, place, 0
+        team_sync()
+
+    def mark_dependent(self, graph: Graph, side: Side, arcs: Links, item: int) -> bool:
+        """Marks each lane's operation if it waits for a marked one, which may be a lower lane's."""
+        while True:
+            depends = graph.marked[side.job[item]] | graph.marked[side.machine[item]]
+            if self.has_arcs(item):
+                for arc in arcs.required(item):
                     depends |= graph.marked[arcs.items[arc]]
-            if depends:
-                graph.marked[other], graph.spare[held] = 1, other
-                held += 1
-            else:
-                graph.order[write], graph.position[other] = other, write
-                write += step
-        for k in range(held):
-            other = graph.spare[k]
-            graph.order[write], graph.position[other], graph.marked[other] = other, write, 0
-            write += step
+            changed = depends != graph.marked[item]
+            team_sync()
+            graph.marked[item] = depends
+            team_sync()
+            if width() == 1 or not team_any(changed):
+                return depends != 0
 
     def sweep(self, graph: Graph, side: Side, arcs: Links, start: int, count: int, step: int) -> None:
         """Recomputes `reach` for `count` operations in order. Lanes relax a batch until it holds still."""
@@ -146,7 +178,17 @@ class Layout(NamedTuple):
         for machine in range(self.shop.tokens + lane(), len(self.shop.opens), width()):
             if graph.queue_length[machine] > 0:
                 makespan = max(makespan, graph.forward.reach[graph.forward.machine[len(graph.order) + machine]])
-        return -team_min(-makespan)
+        return team_max(makespan)
+
+
+def shift_slots(graph: Graph, base: int, gap: int, count: int, step: int) -> None:
+    """Moves a gap in a queue `count` slots in the direction of `step`."""
+    for done in range(0, count, width()):
+        slot = gap + step * min(done + lane(), count - 1)
+        item = graph.queue[base + slot + step]
+        team_sync()
+        graph.queue[base + slot], graph.slot[item] = item, slot
+    team_sync()
 
 
 def link(earlier: Ints, later: Ints, before: int, item: int, after: int) -> None:

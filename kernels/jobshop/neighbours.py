@@ -92,43 +92,6 @@ def slide(
     return best
 
 
-def first_slot_ending_after(layout: Layout, graph: Graph, machine: int, time: int) -> int:
-    base, count = layout.first_slot[machine], graph.queue_length[machine]
-    low = base
-    while count > 1:  # a binary search without branches
-        half = count >> 1
-        low += half if graph.forward.reach[graph.queue[low + half - 1]] <= time else 0
-        count -= half
-    return low - base + (1 if count > 0 and graph.forward.reach[graph.queue[low]] <= time else 0)
-
-
-def reassign(market: Market, item: int, best: Cost) -> Cost:
-    """Offers each other machine, at the slots that Mastrolilli and Gambardella show to be safe and to hold the best."""
-    layout, graph = market.layout, market.graph
-    shop, ends, tails = layout.shop, graph.forward.reach, graph.backward.reach
-    ready = layout.job_reach(graph.forward, shop.space.before, item)
-    rest = layout.job_reach(graph.backward, shop.space.after, item)
-    left_behind = ends[graph.forward.machine[item]] + tails[graph.backward.machine[item]]
-    for mode in range(shop.first_mode[item], shop.first_mode[item + 1]):
-        time, machine = shop.time[mode], shop.machine[mode]
-        if max(left_behind, ready + time + rest) > best[0]:
-            break  # modes are sorted by time
-        if mode == graph.mode[item]:
-            continue
-        slot = first_slot_ending_after(layout, graph, machine, ready)
-        start = max(ready, shop.opens[machine])
-        is_tabu = market.taboos.mode[mode] > market.step
-        while start + time + rest <= best[0]:
-            after = layout.queued(graph, machine, slot)
-            price = max(left_behind, start + time + max(rest, tails[after]))
-            best = offer(market, best, price, is_tabu, time - graph.span[item], item, mode, slot)
-            if tails[after] <= rest:
-                break
-            start = ends[after]
-            slot += 1
-    return best
-
-
 def swap_in_job(market: Market, item: int, other: int, best: Cost) -> Cost:
     graph = market.graph
     ends, tails = graph.forward.reach, graph.backward.reach

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from popsearch.kernels.arrays import Grid, Ints, sort_by
+from popsearch.kernels.arrays import Grid, Ints
 from popsearch.kernels.bits import has
 from popsearch.kernels.cost import HUGE, WORST, Cost
 from popsearch.kernels.jobshop.decoder import Timeline
@@ -14,16 +14,17 @@ from popsearch.kernels.jobshop.neighbours import (
     Market,
     Taboos,
     arc_entry,
-    reassign,
     slide,
     swap_in_job,
 )
+from popsearch.kernels.jobshop.reassigning import reassign
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random, noise
 from popsearch.kernels.space import Frontier
 from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sync, width
+from popsearch.kernels.team_lists import team_sort
 
-MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD = range(4)
+MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD, UNREPORTED = range(5)
 
 
 class Path(NamedTuple):
@@ -39,6 +40,7 @@ class Search(NamedTuple):
     path: Path
     taboos: Taboos
     timeline: Timeline
+    waiting: Ints  # room for two entries for each lane
     totals: Ints
     best_mode: Ints
     best_key: Ints  # sorts the best schedule's items by start
@@ -55,9 +57,7 @@ class ShopTabu(NamedTuple):
 
     def begin(self, genome: Genome, work: Search, rng: Random) -> None:
         graph = work.graph
-        if lane() == 0:
-            self.layout.build(graph, genome, work.timeline)
-        team_sync()
+        self.layout.build(graph, genome, work.timeline)
         for entry in range(lane(), len(work.taboos.arc), width()):
             work.taboos.arc[entry] = 0
         for mode in range(lane(), len(work.taboos.mode), width()):
@@ -79,7 +79,7 @@ class ShopTabu(NamedTuple):
         team_sync()
         totals[MAKESPAN] = makespan
         if improves:
-            totals[BEST_MAKESPAN], totals[BEST_WORKLOAD] = makespan, totals[WORKLOAD]
+            totals[BEST_MAKESPAN], totals[BEST_WORKLOAD], totals[UNREPORTED] = makespan, totals[WORKLOAD], 1
             for k in range(lane(), graph.planned[0], width()):
                 item = graph.order[k]
                 work.best_mode[item] = graph.mode[item]
@@ -95,19 +95,14 @@ class ShopTabu(NamedTuple):
         best = WORST
         for k in range(lane(), length, width()):
             best = self.sequencing_offers(market, work.path, k, length, best)
-        for k in range(lane(), length, width()):
-            best = reassign(market, work.path.item[k], best)
-        best = team_least(best)
+        best = team_least(reassign(market, work.path.item, length, work.waiting, best))
         if best[0] == HUGE:
             return False
-        first, last = HUGE, HUGE
         arcs_until = step + 1 + self.tenure + rng.below(self.tenure)
         mode_until = step + 1 + self.mode_tenure + rng.below(self.mode_tenure)
         team_sync()
-        if lane() == 0:
-            first, last = self.make(work, best[2] & FIELD, best[3], arcs_until, mode_until)
-        team_sync()
-        self.settle(work, team_min(first), team_min(last))
+        first, last = self.make(work, best[2] & FIELD, best[3], arcs_until, mode_until)
+        self.settle(work, first, last)
         return True
 
     def last_operation(self, work: Search, salt: int) -> int:
@@ -170,15 +165,19 @@ class ShopTabu(NamedTuple):
         if slot == JOB_SWAP:
             before, after = backward.job[item], size
             taboos.arc[arc_entry(taboos, item, before)] = arcs_until
-            unlink(forward.job, backward.job, item)
-            link(forward.job, backward.job, before, item, backward.job[before])
+            team_sync()
+            if lane() == 0:
+                unlink(forward.job, backward.job, item)
+                link(forward.job, backward.job, before, item, backward.job[before])
+            team_sync()
         else:
             if mode == graph.mode[item]:
                 self.forbid_return(work, item, slot, arcs_until)
             else:
                 taboos.mode[graph.mode[item]] = mode_until
+            workload = work.totals[WORKLOAD] + layout.shop.time[mode] - graph.span[item]
             layout.dequeue(graph, item)
-            work.totals[WORKLOAD] += layout.shop.time[mode] - graph.span[item]
+            work.totals[WORKLOAD] = workload
             graph.mode[item], graph.span[item] = mode, layout.shop.time[mode]
             layout.enqueue(graph, item, slot)
             before, after = forward.machine[item], backward.machine[item]
@@ -189,26 +188,28 @@ class ShopTabu(NamedTuple):
         elif after < size and graph.position[after] < first:
             first = graph.position[after]
             layout.reorder(graph, backward, space.after, item, after, -1)
+        team_sync()
         return first, last
 
     def forbid_return(self, work: Search, item: int, slot: int, until: int) -> None:
         graph, taboos = work.graph, work.taboos
         base = self.layout.first_slot[self.layout.shop.machine[graph.mode[item]]]
-        for passed in range(graph.slot[item] + 1, slot + 1):
+        for passed in range(graph.slot[item] + 1 + lane(), slot + 1, width()):
             taboos.arc[arc_entry(taboos, item, graph.queue[base + passed])] = until
-        for passed in range(slot, graph.slot[item]):
+        for passed in range(slot + lane(), graph.slot[item], width()):
             taboos.arc[arc_entry(taboos, graph.queue[base + passed], item)] = until
 
     def report(self, genome: Genome, work: Search) -> Cost:
-        shop, size = self.layout.shop, len(genome.order)
-        if lane() == 0:
-            order = work.path.item
-            for item in range(size):
+        shop, size, order = self.layout.shop, len(genome.order), work.path.item
+        if work.totals[UNREPORTED]:
+            for item in range(lane(), size, width()):
                 order[item] = item
-            sort_by(work.best_key, order, work.graph.spare, size)
-            # Items off the plan sort to the front, and drop back to where their predecessors allow.
-            shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
-            for k in range(size):
-                genome.order[k], genome.choice[k] = (order[k], work.best_mode[order[k]] - shop.first_mode[order[k]])
-        team_sync()
+            team_sort(work.best_key, order, work.graph.spare, size)
+            if lane() == 0 and not shop.is_plain():
+                # Items off the plan sort to the front, and drop back to where their predecessors allow.
+                shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
+            team_sync()
+            for k in range(lane(), size, width()):
+                genome.order[k], genome.choice[k] = order[k], work.best_mode[order[k]] - shop.first_mode[order[k]]
+            work.totals[UNREPORTED] = 0
         return max(self.goal, work.totals[BEST_MAKESPAN]), work.totals[BEST_WORKLOAD], 0, 0

@@ -7,9 +7,9 @@ that fails without having dropped anything has proved a bound.
 
 from typing import NamedTuple
 
-from popsearch.kernels.ants import Colony, mark_stretches
-from popsearch.kernels.arrays import Grid, Ints, Work, copy, fill, sort_by
-from popsearch.kernels.beam import BATCH, Sieve, select_distinct, width_in
+from popsearch.kernels.ants import Colony
+from popsearch.kernels.arrays import Grid, Ints
+from popsearch.kernels.beam import Sieve, select_distinct, width_in
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.lines.loads import (
@@ -25,7 +25,7 @@ from popsearch.kernels.lines.loads import (
     Job,
     Partial,
     Prices,
-    Shelf,
+    Shelves,
     Stack,
     list_loads,
 )
@@ -33,7 +33,8 @@ from popsearch.kernels.lines.pricing import Appraiser, Goal, spread
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random
 from popsearch.kernels.survey import FLOOR
-from popsearch.kernels.team import lane, team_any, team_sync, width
+from popsearch.kernels.team import lane, team_sum, team_sync, width
+from popsearch.kernels.team_lists import team_copy, team_sort
 
 # The registers of an ant: what it is doing, the pass under way, the station under way, and its results.
 PHASE, AIM, BACKWARD, WIDTH, BUDGET = range(5)
@@ -42,6 +43,8 @@ STATION, LATER_ROOM, NODES, NEXT = range(10, 14)
 REACHED, PROVED, FOUND = range(14, 17)
 REGISTERS = 17
 START, EXPAND, GROW, DONE = range(4)
+# The nodes that a team handles in one step, one after another.
+BATCH = 8
 
 
 class Beam(NamedTuple):
@@ -50,8 +53,8 @@ class Beam(NamedTuple):
     # Two generations of partial lines, in alternate rows.
     states: Grid
     totals: Grid
-    shelves: Work  # a Shelf with one more dimension: one for each partial line
-    stacks: Work  # likewise a Stack for each lane
+    shelves: Shelves
+    stack: Stack
     sieve: Sieve
     result: Genome
 
@@ -71,6 +74,7 @@ class LineBeam(NamedTuple):
     appraiser: Appraiser
     first_width: int
     budget: int
+    shelf: int  # the loads kept for each partial line
     columns: int
 
     def begin(self, ant: int, colony: Colony, work: Beam, rng: Random) -> None:
@@ -78,9 +82,8 @@ class LineBeam(NamedTuple):
             registers = work.registers
             # Some lines need a wide beam and others well-filled stations, so ants trade one for the other.
             thoroughness = (colony.iteration // 2 + ant // 2) % 3 * 2
-            registers[WIDTH] = width_in(
-                max(0, colony.iteration - 2 * thoroughness), self.first_width, len(work.shelves.key)
-            )
+            age = max(0, colony.iteration - 2 * thoroughness)
+            registers[WIDTH] = width_in(age, self.first_width, len(work.states) // 2)
             registers[BUDGET] = self.budget << thoroughness
             registers[BACKWARD] = self.both_ways and (ant + colony.iteration) % 2 == 1
             registers[REACHED] = min(colony.standings.summary[0], len(self.time) + 1 if self.cycle else HUGE)
@@ -108,45 +111,32 @@ class LineBeam(NamedTuple):
         registers = work.registers
         phase, salt = registers[PHASE], rng.bits()
         direction = self.backward if registers[BACKWARD] else self.forward
-        first, stop = registers[NEXT], min(registers[NEXT] + BATCH, registers[NODES])
-        team_sync()
-        dropped = False
-        if phase == EXPAND:
-            for node in range(first + lane(), stop, width()):
-                dropped |= not self.expand(direction, work, node)
-        elif phase == GROW:
-            for node in range(first, stop):
-                self.grow(direction, work, node)
-        dropped = team_any(dropped)
-        team_sync()
-        if lane() == 0:
-            registers[EXHAUSTIVE] &= not dropped
-            registers[NEXT] = stop
-            if phase == START:
-                self.start(direction, colony, work, salt)
-            elif phase == EXPAND and stop == registers[NODES]:
-                self.select(work)
-            elif phase == GROW and stop == registers[NODES]:
-                self.close_station(direction, work)
+        if phase == START:
+            self.start(direction, colony, work, salt)
+        elif phase == EXPAND:
+            self.expand_batch(direction, work)
+        else:
+            self.grow_batch(direction, work)
         team_sync()
         return registers[PHASE] != DONE
 
     def start(self, direction: Direction, colony: Colony, work: Beam, salt: int) -> None:
-        registers = work.registers
+        registers, state, totals = work.registers, work.states[0], work.totals[0]
         goal = Goal(registers[AIM], registers[STATIONS], max(1, registers[CYCLE]), registers[BACKWARD])
         self.appraiser.set_prices(direction, colony.trail, goal, work.prices, work.sieve, salt)
-        registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
-        state, totals = work.states[0], work.totals[0]
-        fill(totals, 0)
-        for task in range(len(state)):
+        time = bulk = preload = 0
+        for task in range(lane(), len(state), width()):
             state[task] = direction.before.first[2 * task + 1] - direction.before.first[2 * task]
-            totals[WORK_LEFT] += self.time[task]
-            totals[BULK_LEFT] += work.prices.bulk[task]
-        registers[LATER_ROOM] = registers[STATIONS] * registers[CYCLE]
-        for station in range(len(direction.preload)):
-            registers[LATER_ROOM] -= direction.preload[station]
-        registers[STATION], registers[NODES], registers[EXHAUSTIVE] = 0, 1, self.can_prove
-        self.open_station(direction, registers)
+            time, bulk = time + self.time[task], bulk + work.prices.bulk[task]
+        for station in range(lane(), len(direction.preload), width()):
+            preload += direction.preload[station]
+        time, bulk, preload = team_sum(time), team_sum(bulk), team_sum(preload)
+        if lane() == 0:
+            totals[SCORE], totals[WORK_LEFT], totals[BULK_LEFT], totals[PLACED], totals[HASH] = 0, time, bulk, 0, 0
+            registers[LOYALTY] = UNIT * spread(salt, 2) >> 12 if registers[AIM] == KEEP else 0
+            registers[LATER_ROOM] = registers[STATIONS] * registers[CYCLE] - preload
+            registers[STATION], registers[NODES], registers[EXHAUSTIVE] = 0, 1, self.can_prove
+            self.open_station(direction, registers)
 
     def room(self, direction: Direction, registers: Ints) -> int:
         return registers[CYCLE] - (direction.preload[registers[STATION] - 1] if len(direction.preload) else 0)
@@ -156,8 +146,28 @@ class LineBeam(NamedTuple):
         registers[LATER_ROOM] -= self.room(direction, registers)
         registers[PHASE], registers[NEXT] = EXPAND, 0
 
+    def expand_batch(self, direction: Direction, work: Beam) -> None:
+        registers, shelves = work.registers, work.shelves
+        nodes, stop = registers[NODES], min(registers[NEXT] + BATCH, registers[NODES])
+        kept, is_complete = 0, True
+        for node in range(registers[NEXT], stop):
+            is_complete &= self.expand(direction, work, node)
+        team_sync()
+        if stop == nodes:
+            kept, cut = select_distinct(
+                shelves.key, shelves.signature, nodes * self.shelf, registers[WIDTH], work.sieve
+            )
+            is_complete &= not cut
+        if lane() == 0:
+            registers[EXHAUSTIVE] &= is_complete
+            registers[NEXT] = stop
+            if stop == nodes:
+                registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
+                if kept == 0:
+                    self.give_up(registers)
+
     def expand(self, direction: Direction, work: Beam, node: int) -> bool:
-        registers, shelves, stacks = work.registers, work.shelves, work.stacks
+        registers = work.registers
         station, row = registers[STATION], 2 * node + (registers[STATION] - 1) % 2
         job = Job(
             direction,
@@ -174,20 +184,10 @@ class LineBeam(NamedTuple):
             registers[LOYALTY],
             # Where the beam is not full, each of its lines may search the longer.
             registers[BUDGET] * min(64, registers[WIDTH] // registers[NODES]),
+            node * self.shelf,
+            (node + 1) * self.shelf,
         )
-        stack = Stack(stacks.candidates[lane()], stacks.chosen[lane()], stacks.taken[lane()])
-        shelf = Shelf(
-            shelves.key[node], shelves.gain[node], shelves.signature[node], shelves.size[node], shelves.tasks[node]
-        )
-        return list_loads(job, Partial(work.states[row], work.totals[row]), stack, shelf)
-
-    def select(self, work: Beam) -> None:
-        registers, shelves = work.registers, work.shelves
-        kept, dropped = select_distinct(shelves.key, shelves.signature, registers[NODES], registers[WIDTH], work.sieve)
-        registers[EXHAUSTIVE] &= not dropped
-        registers[PHASE], registers[NODES], registers[NEXT] = GROW, kept, 0
-        if kept == 0:
-            self.give_up(registers)
+        return list_loads(job, Partial(work.states[row], work.totals[row]), work.stack, work.shelves)
 
     def give_up(self, registers: Ints) -> None:
         if registers[AIM] == PACK and registers[EXHAUSTIVE]:
@@ -196,32 +196,46 @@ class LineBeam(NamedTuple):
         registers[STRIDE] = max(1, registers[STRIDE] // 4)
         self.plan_pass(registers, was_bold)
 
+    def grow_batch(self, direction: Direction, work: Beam) -> None:
+        registers = work.registers
+        nodes, stop = registers[NODES], min(registers[NEXT] + BATCH, registers[NODES])
+        for node in range(registers[NEXT], stop):
+            self.grow(direction, work, node)
+        team_sync()
+        if stop == nodes:
+            self.close_station(direction, work)
+        elif lane() == 0:
+            registers[NEXT] = stop
+
     def grow(self, direction: Direction, work: Beam, node: int) -> None:
         """Makes a partial line of the next generation from its parent and its load."""
-        shelves, station = work.shelves, work.registers[STATION]
-        parent, place = divmod(work.sieve.picks[node], shelves.key.shape[1])
-        old, new = 2 * parent + (station - 1) % 2, 2 * node + station % 2
-        source, state, totals = work.states[old], work.states[new], work.totals[new]
-        for task in range(lane(), len(state), width()):
-            state[task] = source[task]
-        team_sync()
-        if lane() == 0:
-            copy(work.totals[old], totals)
-            totals[SCORE] += shelves.gain[parent, place]
-            totals[HASH] = shelves.signature[parent, place]
-            totals[PLACED] += shelves.size[parent, place]
-            load = shelves.tasks[parent][place]
-            for k in range(shelves.size[parent, place]):
-                state[load[k]] = -1 - (station * len(load) + k)
-                totals[WORK_LEFT] -= self.time[load[k]]
-                totals[BULK_LEFT] -= work.prices.bulk[load[k]]
-                for link in direction.after.required(load[k]):
-                    state[direction.after.items[link]] -= 1
+        shelves, station, pick = work.shelves, work.registers[STATION], work.sieve.picks[node]
+        old, new = 2 * (pick // self.shelf) + (station - 1) % 2, 2 * node + station % 2
+        state, load, before, totals = work.states[new], shelves.tasks[pick], work.totals[old], work.totals[new]
+        team_copy(work.states[old], state)
+        after, work_left, bulk_left = direction.after, before[WORK_LEFT], before[BULK_LEFT]
+        for k in range(shelves.size[pick]):
+            state[load[k]] = -1 - (station * len(load) + k)
+            work_left, bulk_left = work_left - self.time[load[k]], bulk_left - work.prices.bulk[load[k]]
+            for link in range(after.first[2 * load[k]] + lane(), after.first[2 * load[k] + 1], width()):
+                state[after.items[link]] -= 1
+            team_sync()
+        totals[SCORE], totals[PLACED] = before[SCORE] + shelves.gain[pick], before[PLACED] + shelves.size[pick]
+        totals[WORK_LEFT], totals[BULK_LEFT], totals[HASH] = work_left, bulk_left, shelves.signature[pick]
 
     def close_station(self, direction: Direction, work: Beam) -> None:
-        registers = work.registers
+        registers, keys = work.registers, work.sieve.keys
         row, is_last = registers[STATION] % 2, registers[STATION] == registers[STATIONS]
-        if work.totals[row, PLACED] == len(self.time) and (is_last or registers[AIM] != KEEP):
+        is_whole = work.totals[row, PLACED] == len(self.time) and (is_last or registers[AIM] != KEEP)
+        if is_whole:
+            for task in range(lane(), len(self.time), width()):
+                stamp = work.states[row, task]
+                work.result.order[task], keys[task] = task, stamp if registers[BACKWARD] else -stamp
+            team_sort(keys, work.result.order, work.sieve.spare, len(self.time))
+        team_sync()
+        if lane() != 0:
+            return
+        if is_whole:
             self.write_result(direction, work, work.states[row])
             registers[STRIDE] *= 2
             # A beam that needs no more stations than it used cannot do better by trying again.
@@ -233,11 +247,7 @@ class LineBeam(NamedTuple):
             self.open_station(direction, registers)
 
     def write_result(self, direction: Direction, work: Beam, state: Ints) -> None:
-        registers, order, size = work.registers, work.result.order, len(state)
-        depth = work.stacks.chosen.shape[1]
-        for task in range(size):
-            order[task], work.sieve.keys[task] = task, state[task] if registers[BACKWARD] else -state[task]
-        sort_by(work.sieve.keys, order, work.sieve.spare, size)
+        registers, order, size, depth = work.registers, work.result.order, len(state), len(work.stack.chosen)
         greatest = load = previous = 0
         for k in range(size):
             station = (-1 - state[order[k]]) // depth
@@ -250,12 +260,10 @@ class LineBeam(NamedTuple):
         registers[FOUND], registers[REACHED] = 1, registers[STATION] if self.cycle else greatest
 
     def finish(self, colony: Colony, genome: Genome, work: Beam) -> int:
-        if lane() == 0:
-            if work.registers[FOUND]:
-                genome.take(work.result)
-            else:
-                genome.take(colony.standings.best)
+        line = work.result if work.registers[FOUND] else colony.standings.best
+        team_copy(line.order, genome.order)
+        team_copy(line.choice, genome.choice)
         return work.registers[PROVED]
 
-    def mark(self, genome: Genome, columns: Ints) -> None:
-        mark_stretches(genome, columns, self.columns)
+    def column(self, order: Ints, position: int) -> int:
+        return position * self.columns // len(order)

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 from popsearch.kernels.arrays import Ints, Work
 from popsearch.kernels.cost import HUGE, Cost
+from popsearch.kernels.team import width
 
 # Added to the number of stations for each task that its obstacles make longer than the cycle time.
 OVERSIZE = 1 << 32
+# A GPU weighs this many starts of a station at a time, so that the loop seldom repeats and lanes stay together.
+RIVALS = 8
 
 
 class Cutter(NamedTuple):
@@ -49,15 +52,15 @@ class Obstacles(NamedTuple):
     """For each task, the tasks that make it take longer while they are still in place."""
 
     first: Ints
+    slowed: Ints
     task: Ints
     extra: Ints
 
 
 class Cuts(NamedTuple):
-    position: Ints
+    position: Ints  # empty if there are no obstacles
     elapsed: Ints  # the time of the first k tasks
-    stations: Ints  # of the best cutting of the first k tasks
-    balance: Ints
+    balance: Ints  # of the best cutting of the first k tasks
 
 
 class Dismantler(NamedTuple):
@@ -71,24 +74,25 @@ class Dismantler(NamedTuple):
     greedy: bool  # fill each station as far as it goes, instead of finding the best cuts
 
     def evaluate(self, order: Ints, choice: Ints, work: Cuts) -> Cost:
-        hazard = demand = oversize = 0
+        obstacles, hazard, demand, oversize = self.obstacles, 0, 0, 0
         for k in range(len(order)):
+            work.elapsed[k + 1] = self.time[order[k]]
+            hazard += (k + 1) * self.hazard[order[k]]
+            demand += (k + 1) * self.demand[order[k]]
+        for k in range(len(work.position)):
             work.position[order[k]] = k
-        work.elapsed[0] = 0
-        for k in range(len(order)):
-            task = order[k]
-            time = self.time[task]
-            for link in range(self.obstacles.first[task], self.obstacles.first[task + 1]):
-                time += self.obstacles.extra[link] if work.position[self.obstacles.task[link]] > k else 0
-            oversize += time > self.cycle
-            work.elapsed[k + 1] = work.elapsed[k] + min(time, self.cycle)
-            hazard += (k + 1) * self.hazard[task]
-            demand += (k + 1) * self.demand[task]
+        for link in range(len(obstacles.task)):
+            place = work.position[obstacles.slowed[link]]
+            work.elapsed[place + 1] += obstacles.extra[link] * (work.position[obstacles.task[link]] > place)
+        elapsed = work.elapsed[0] = 0
+        for k in range(1, len(order) + 1):
+            oversize += work.elapsed[k] > self.cycle
+            elapsed = work.elapsed[k] = elapsed + min(work.elapsed[k], self.cycle)
         stations, balance = self.cut_greedily(work) if self.greedy else self.cut_best(work)
         return stations + OVERSIZE * oversize, balance, hazard, demand
 
     def cut_greedily(self, work: Cuts) -> tuple[int, int]:
-        size = len(work.position)
+        size = len(work.elapsed) - 1
         stations = balance = start = 0
         for k in range(1, size + 1):
             if k == size or work.elapsed[k + 1] - work.elapsed[start] > self.cycle:
@@ -97,16 +101,22 @@ class Dismantler(NamedTuple):
         return stations, balance
 
     def cut_best(self, work: Cuts) -> tuple[int, int]:
-        """Dynamic programming. Stations never fall as the prefix grows, so the earliest starts are the rivals."""
-        size = len(work.position)
-        work.stations[0] = work.balance[0] = first = 0
-        for k in range(1, size + 1):
-            while work.elapsed[k] - work.elapsed[first] > self.cycle:
-                first += 1
-            least, start = HUGE, first
-            while start < k and work.stations[start] == work.stations[first]:
-                idle = self.cycle - (work.elapsed[k] - work.elapsed[start])
-                least = min(least, work.balance[start] + idle * idle)
-                start += 1
-            work.stations[k], work.balance[k] = work.stations[first] + 1, least
-        return work.stations[size], work.balance[size]
+        """Dynamic programming. Greedy filling gives the fewest stations, so no station starts later than its."""
+        stations, greedy_start, greedy_began, elapsed = 1, 0, 0, 0
+        least = work.balance[0] = 0
+        rivals = min(RIVALS, width())
+        for k in range(1, len(work.elapsed)):
+            earlier, elapsed = elapsed, work.elapsed[k]
+            if elapsed - greedy_began > self.cycle:
+                stations, greedy_start, greedy_began = stations + 1, k - 1, earlier
+            # Counting back from `k` and not from `greedy_start` makes all lanes read the same entries.
+            least, idle, stop = HUGE, 0, k - (k - 1 - greedy_start) // rivals * rivals
+            while idle >= 0 and stop > 0:
+                for back in range(1, rivals + 1):
+                    start = max(0, stop - back)
+                    idle = self.cycle - (elapsed - work.elapsed[start])
+                    balance = work.balance[start] + max(0, idle) * max(0, idle)
+                    least = min(least, balance if (idle >= 0) & (start <= greedy_start) else HUGE)
+                stop -= rivals
+            work.balance[k] = least
+        return stations, least

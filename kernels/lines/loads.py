@@ -2,16 +2,21 @@
 
 A partial line is a row with an entry for each task: its number of missing predecessors, or if it is
 assigned, a negative stamp.
+
+A team follows one search, since lanes on searches of their own would seldom be at the same instruction. The
+lanes share the scans of the candidates, and all write the same values to the line and the stack.
 """
 
 from typing import NamedTuple
 
 from popsearch.kernels.arrays import Grid, Ints, Words
-from popsearch.kernels.beam import signature_of, weakest
+from popsearch.kernels.beam import signature_of
 from popsearch.kernels.bits import has
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.space import Links
+from popsearch.kernels.team import lane, team_any, team_first, team_min, team_sync, team_tally, width
+from popsearch.kernels.team_lists import team_fill, team_insert, team_remove
 
 # What a pass is after: the tightest packing, the fewest tasks away from home, or the most even loads.
 PACK, KEEP, LEVEL = 0, 1, 2
@@ -61,6 +66,8 @@ class Job(NamedTuple):
     later_room: int  # that of all later stations
     loyalty: int  # with KEEP: the gain of a task that stays at home
     budget: int
+    shelf_start: int
+    shelf_stop: int
 
 
 class Partial(NamedTuple):
@@ -77,8 +84,8 @@ class Stack(NamedTuple):
     taken: Ints  # the time that each took
 
 
-class Shelf(NamedTuple):
-    """The best loads found for one partial line. A key of -HUGE marks an empty place."""
+class Shelves(NamedTuple):
+    """Each partial line has a stretch of places for its best loads. A key of -HUGE marks an empty place."""
 
     key: Ints
     gain: Ints
@@ -103,19 +110,21 @@ def time_now(time: Ints, obstacles: Obstacles, state: Ints, task: int) -> int:
     return total
 
 
+def add_to(state: Ints, task: int, change: int) -> None:
+    changed = state[task] + change
+    team_sync()
+    state[task] = changed
+
+
 def take(job: Job, state: Ints, candidates: Ints, place: int, count: int) -> int:
     """Assigns a candidate, and sorts the tasks that it frees in behind it. Returns the new count."""
     after, task = job.direction.after, candidates[place]
     state[task] = IN_LOAD
     for link in range(after.first[2 * task], after.first[2 * task + 2]):
         follower, is_required = after.items[link], link < after.first[2 * task + 1]
-        state[follower] -= is_required
+        add_to(state, follower, -1 if is_required else 0)
         if is_freed(job, state, follower, is_required):
-            slot = count
-            while slot > place + 1 and job.prices.rank[candidates[slot - 1]] > job.prices.rank[follower]:
-                candidates[slot] = candidates[slot - 1]
-                slot -= 1
-            candidates[slot] = follower
+            team_insert(job.prices.rank, candidates, place + 1, count, follower)
             count += 1
     return count
 
@@ -132,12 +141,10 @@ def give_back(job: Job, state: Ints, candidates: Ints, place: int, count: int) -
     for link in range(after.first[2 * task], after.first[2 * task + 2]):
         follower, is_required = after.items[link], link < after.first[2 * task + 1]
         if is_freed(job, state, follower, is_required):
+            team_remove(candidates, count, follower)
             count -= 1
-            slot, held = count, candidates[count]
-            while held != follower:
-                slot -= 1
-                held, candidates[slot] = candidates[slot], held
-        state[follower] += is_required
+        add_to(state, follower, 1 if is_required else 0)
+    team_sync()
     state[task] = 0
     return count
 
@@ -147,61 +154,94 @@ def gain_of(job: Job, task: int) -> int:
     return job.prices.gain[task] + (job.loyalty if home == job.station else -job.loyalty if home > job.station else 0)
 
 
-def is_sound(job: Job, state: Ints, stack: Stack, depth: int, count: int, idle: int) -> bool:
-    """Whether a load leaves no task past its deadline and, when packing, is maximal and undominated."""
+def spoils(job: Job, state: Ints, stack: Stack, depth: int, other: int, idle: int) -> bool:
+    """Whether a task left out is past its deadline or, when packing, would fit as well or in another's place."""
     dominators: Words = job.direction.dominators
-    for place in range(count):
-        other = stack.candidates[place]
-        if state[other] != 0 or job.direction.earliest[other] > job.station:
-            continue
-        if job.prices.deadline[other] <= job.station:
+    if state[other] != 0 or job.direction.earliest[other] > job.station:
+        return False
+    if is_due(job, other):
+        return True
+    if job.aim == PACK:
+        if time_now(job.time, job.obstacles, state, other) <= idle:
+            return True
+        for level in range(depth if len(dominators) > 1 else 0):
+            task = stack.candidates[stack.chosen[level]]
+            if 0 <= job.time[other] - job.time[task] <= idle and has(dominators[task], other):
+                return True
+    return False
+
+
+def is_sound(job: Job, state: Ints, stack: Stack, depth: int, count: int, idle: int) -> bool:
+    for first in range(0, count, width()):
+        place = first + lane()
+        if team_any(place < count and spoils(job, state, stack, depth, stack.candidates[place], idle)):
             return False
-        if job.aim == PACK:
-            if time_now(job.time, job.obstacles, state, other) <= idle:
-                return False
-            for level in range(depth if len(dominators) > 1 else 0):
-                task = stack.candidates[stack.chosen[level]]
-                if 0 <= job.time[other] - job.time[task] <= idle and has(dominators[task], other):
-                    return False
     return True
+
+
+def is_due(job: Job, task: int) -> bool:
+    return job.prices.deadline[task] <= job.station
 
 
 def squared(share: float) -> int:
     return int(share * share * (1024.0 * UNIT))
 
 
-def shelve(job: Job, partial: Partial, stack: Stack, depth: int, shelf: Shelf, key: int, gain: int) -> None:
-    worst = weakest(shelf.key)
+def weakest_place(job: Job, shelves: Shelves) -> int:
+    least, weakest = HUGE, HUGE
+    for place in range(job.shelf_start + lane(), job.shelf_stop, width()):
+        least, weakest = (shelves.key[place], place) if shelves.key[place] < least else (least, weakest)
+    return team_min(weakest if least == team_min(least) else HUGE)
+
+
+def shelve(job: Job, partial: Partial, stack: Stack, depth: int, shelves: Shelves, key: int, gain: int) -> None:
+    worst = weakest_place(job, shelves)
     signature = partial.totals[HASH]
+    team_sync()
     for level in range(depth):
-        task = shelf.tasks[worst, level] = stack.candidates[stack.chosen[level]]
+        task = shelves.tasks[worst, level] = stack.candidates[stack.chosen[level]]
         signature = (signature + signature_of(job.twin[task])) & (HUGE - 1)
-    shelf.key[worst], shelf.gain[worst], shelf.signature[worst], shelf.size[worst] = (key, gain, signature, depth)
+    shelves.key[worst], shelves.gain[worst], shelves.signature[worst], shelves.size[worst] = key, gain, signature, depth
 
 
 def list_ready(job: Job, state: Ints, candidates: Ints) -> int:
     count = 0
-    for rank in range(len(state)):
-        task = job.prices.ranked[rank]
-        if state[task] == 0 and alternatives_done(job.direction.before, state, task) > 0:
-            candidates[count] = task
-            count += 1
+    for first in range(0, len(state), width()):
+        rank = first + lane()
+        task = job.prices.ranked[min(rank, len(state) - 1)]
+        is_ready = rank < len(state) and state[task] == 0 and alternatives_done(job.direction.before, state, task) > 0
+        before, total = team_tally(is_ready)
+        if is_ready:
+            candidates[count + before] = task
+        count += total
+    team_sync()
     return count
 
 
-def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
+def next_fitting(job: Job, state: Ints, candidates: Ints, place: int, count: int, idle: int) -> int:
+    """The first candidate from `place` on that fits. It is `count` if none does before one that is due."""
+    while place < count:
+        task = candidates[min(place + lane(), count - 1)]
+        fitting = team_first(fits(job, state, task, idle))
+        if team_any(lane() < fitting and is_due(job, task)):
+            break
+        if fitting < width():
+            return place + fitting
+        place += width()
+    return count
+
+
+def list_loads(job: Job, partial: Partial, stack: Stack, shelves: Shelves) -> bool:
     """Fills the shelf, and says whether it holds every load that matters."""
     state, prices = partial.state, job.prices
-    for place in range(len(shelf.key)):
-        shelf.key[place] = -HUGE
+    team_fill(shelves.key, job.shelf_start, job.shelf_stop, -HUGE)
     count = list_ready(job, state, stack.candidates)
     idle, work_left, bulk_left, gain = job.room, partial.totals[WORK_LEFT], partial.totals[BULK_LEFT], 0
     depth = place = spent = 0
     threshold, is_new, is_complete = -HUGE, True, True
     while True:
         first = place
-        while place < count and not fits(job, state, stack.candidates[place], idle, depth < len(stack.chosen)):
-            place = count if prices.deadline[stack.candidates[place]] <= job.station else place + 1
+        place = next_fitting(job, state, stack.candidates, place, count, idle) if depth < len(stack.chosen) else count
         spent += 8 + place - first
         if is_new and (place == count or job.aim != PACK) and can_finish(job, work_left, bulk_left):
             total = gain - (squared(idle / job.cycle) if job.aim == LEVEL else 0)
@@ -210,14 +250,16 @@ def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
             if key > threshold:
                 spent += count
                 if is_sound(job, state, stack, depth, count, idle):
-                    shelve(job, partial, stack, depth, shelf, key, total)
-                    threshold = shelf.key[weakest(shelf.key)]
+                    shelve(job, partial, stack, depth, shelves, key, total)
+                    threshold = shelves.key[weakest_place(job, shelves)]
         # The first dive always reaches its end, so that even the smallest budget yields a load.
         is_new = place < count and (spent < job.budget or is_new)
         is_complete &= is_new or place == count
         if is_new:
             task = stack.candidates[place]
-            stack.chosen[depth], stack.taken[depth] = place, time_now(job.time, job.obstacles, state, task)
+            time = time_now(job.time, job.obstacles, state, task)
+            team_sync()
+            stack.chosen[depth], stack.taken[depth] = place, time
             count = take(job, state, stack.candidates, place, count)
             sign = 1
         elif depth == 0:
@@ -239,7 +281,7 @@ def list_loads(job: Job, partial: Partial, stack: Stack, shelf: Shelf) -> bool:
 def next_rival(job: Job, candidates: Ints, place: int, count: int) -> int:
     """The next candidate to try in place of one: none if that one is due, and never its twin."""
     task = candidates[place]
-    if job.prices.deadline[task] <= job.station:
+    if is_due(job, task):
         return count
     place += 1
     while place < count and job.twin[candidates[place]] == job.twin[task] and candidates[place] > task:
@@ -247,10 +289,10 @@ def next_rival(job: Job, candidates: Ints, place: int, count: int) -> int:
     return place
 
 
-def fits(job: Job, state: Ints, task: int, idle: int, has_depth: bool) -> bool:
+def fits(job: Job, state: Ints, task: int, idle: int) -> bool:
     if job.time[task] > idle or job.direction.earliest[task] > job.station:
         return False
-    return has_depth and time_now(job.time, job.obstacles, state, task) <= idle
+    return time_now(job.time, job.obstacles, state, task) <= idle
 
 
 def can_finish(job: Job, work_left: int, bulk_left: int) -> bool:

@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 from popsearch.kernels.ants import FULL_TRAIL
-from popsearch.kernels.arrays import Grid, Ints, sort_by
+from popsearch.kernels.arrays import Grid, Ints
 from popsearch.kernels.beam import Sieve
 from popsearch.kernels.lines.loads import HALVES, KEEP, PACK, UNIT, Direction, Prices
 from popsearch.kernels.rng import noise
+from popsearch.kernels.team import lane, team_max, team_sync, width
+from popsearch.kernels.team_lists import team_sort
 
 
 class Style(NamedTuple):
@@ -38,16 +40,18 @@ class Appraiser(NamedTuple):
         self, direction: Direction, trail: Grid, goal: Goal, prices: Prices, sieve: Sieve, salt: int
     ) -> None:
         style, cycle, size, longest_tail = self.style, goal.cycle, len(self.time), 1
-        for task in range(size):
+        for task in range(lane(), size, width()):
             longest_tail = max(longest_tail, direction.tail[task])
+        longest_tail = team_max(longest_tail)
         # Each pass draws its own weights, over a range of sixteen to one.
         by_size, by_tail = style.size * spread(salt, 0) >> 6, style.tail * spread(salt, 1) >> 6
         capacity = goal.stations * cycle
         idle_share = min(1 << 13, int((goal.stations + max(0, capacity - self.total)) / capacity * (1 << 16)))
-        for task in range(size):
+        for task in range(lane(), size, width()):
             time = self.time[task]
             share, urgency = int(time / cycle * UNIT), int(direction.tail[task] / longest_tail * 1024)
-            lead = earliness(trail[task]) * (-1 if goal.backward else 1)
+            # Twins must rank side by side, or the search for loads would try each in the place of every other.
+            lead = earliness(trail[self.twin[task]]) * (-1 if goal.backward else 1)
             bonus = by_size * (share >> 14) + by_tail * urgency + 16 * style.trail * lead
             bonus = (bonus + style.chance * (noise(salt, 3 + self.twin[task]) >> 17)) * idle_share >> 14
             prices.gain[task] = (share if goal.aim == PACK else 0) + (share * bonus >> 20)
@@ -59,9 +63,10 @@ class Appraiser(NamedTuple):
             if goal.aim == KEEP:
                 prices.gain[task] += share
                 sieve.keys[task] += direction.home[task] << 32
-        sort_by(sieve.keys, prices.ranked, sieve.spare, size)
-        for rank in range(size):
+        team_sort(sieve.keys, prices.ranked, sieve.spare, size)
+        for rank in range(lane(), size, width()):
             prices.rank[prices.ranked[rank]] = rank
+        team_sync()
 
 
 def earliness(trail: Ints) -> int:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from popsearch.kernels.assembly import beam, exchange, guided
 from popsearch.kernels.cost import Cost
 from popsearch.kernels.population import Genome
+from popsearch.kernels.team import MOST_LANES
 from popsearch.problems.assembly.arcs import IMPOSSIBLE, Arcs
 from popsearch.problems.assembly.instance import Assembly
-from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.encoding import Ants, Encoding, Part, Row, genes, genome_of, ints, longs
 from popsearch.problems.parts import mending, quench, sieve
 
-BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 32768
 TRAIL_COLUMNS = 16
 CHILDREN = 6  # kept of each prefix
@@ -31,7 +31,9 @@ class PathEncoding(Encoding):
     def __init__(self, assembly: Assembly) -> None:
         self.assembly, self.arcs = assembly, Arcs(assembly)
         self.space = self.arcs.precedence.space()
-        self.distances = exchange.Distances(self.arcs.kind, self.arcs.table)
+        # Twice as much of a narrow table fits a cache, or a GPU's shared memory.
+        width = np.int32 if np.abs(self.arcs.table).max() < 2**31 else np.int64
+        self.distances = exchange.Distances(self.arcs.kind, self.arcs.table.astype(width))
         self.evaluator = Part(self.distances, effort=self.size)
         self.bound = self.arcs.lower_bound()
         # Between connectors there are a few distinct costs, so dear arcs to chain on are rare and ties abound.
@@ -87,28 +89,24 @@ class PathEncoding(Encoding):
     def local_search(self) -> Part:
         return quench(self, self.moves(), [0.7 * self._typical_rise(), 0, 0, 0], fall=4)
 
-    def builder(self) -> Part | None:
+    def builder(self) -> Ants | None:
+        kernel = beam.PathBeam(self.space, self.distances, self.arcs.least, MOST_LANES, CHILDREN, TRAIL_COLUMNS)
+        return Ants(kernel, self._tree, TRAIL_COLUMNS, team=True)
+
+    def _tree(self, most_bytes: int) -> beam.Tree:
         size, words = self.size, self.arcs.ancestors.shape[1]
-        children = min(size, CHILDREN)
-        width = max(
-            1, min(MOST_WIDTH, size << min(size, 20), BYTES_FOR_AN_ANT // (8 * size + 32 * words + 36 * children + 48))
-        )
+        node_bytes = 8 * size + 32 * words + 36 * CHILDREN + 48
+        width = max(1, min(MOST_WIDTH, size << min(size, 20), most_bytes // node_bytes))
         done, ready = (np.zeros((2 * width, words), np.uint64) for _ in range(2))
-        scratch = beam.Tree(
+        return beam.Tree(
             longs(beam.REGISTERS),
             beam.Prefixes(done, ready, longs(2 * width), longs(2 * width)),
-            longs(width, children),
-            longs(width, children),
-            ints(width, children),
+            longs(width * CHILDREN),
+            longs(width * CHILDREN),
+            ints(width * CHILDREN),
             ints(size, width),
             ints(size, width),
-            sieve(width, width * children),
-        )
-        return Part(
-            beam.PathBeam(self.space, self.distances, self.arcs.least, 8, TRAIL_COLUMNS),
-            scratch,
-            team=True,
-            columns=TRAIL_COLUMNS,
+            sieve(width, width * CHILDREN),
         )
 
     def item_appeal(self) -> NDArray[np.float64]:

@@ -11,7 +11,7 @@ from popsearch.kernels.cost import Cost
 from popsearch.kernels.lines.cutting import Cutter
 from popsearch.kernels.population import Genome
 from popsearch.problems.balancing.instance import Balancing
-from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of
+from popsearch.problems.encoding import Ants, Encoding, Part, Row, genes, genome_of
 from popsearch.problems.lines.beam import BeamPlan
 from popsearch.problems.lines.bounds import Workload
 from popsearch.problems.lines.rules import fill_stations, priorities
@@ -67,13 +67,13 @@ class BalancingEncoding(Encoding):
         rules = list(priorities(self.workload, self.cycle).values())[: 1 + 20_000 // self.size]
         return [genome_of(fill_stations(self.workload, self.cycle, priority.tolist())) for priority in rules]
 
-    def builder(self) -> Part | None:
+    def builder(self) -> Ants | None:
         return self._beam
 
     @cached_property
-    def _beam(self) -> Part | None:
+    def _beam(self) -> Ants | None:
         cycle = 0 if self.stations else self.cycle
-        return BeamPlan(workload=self.workload, enough=self.bound, cycle=cycle, stations=self.stations).part()
+        return BeamPlan(workload=self.workload, enough=self.bound, cycle=cycle, stations=self.stations).ants()
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         return {"population": 2, "steps": 0} if algorithm == "aco" and self._beam else {}

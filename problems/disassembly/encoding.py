@@ -13,7 +13,7 @@ from popsearch.kernels.lines.loads import LEVEL
 from popsearch.kernels.mutation import Blend
 from popsearch.kernels.population import Genome
 from popsearch.problems.disassembly.instance import Disassembly
-from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.encoding import Ants, Encoding, Part, Row, genes, genome_of, ints, longs, streamed
 from popsearch.problems.errors import InputError, listed
 from popsearch.problems.lines.beam import BeamPlan, obstacle_table
 from popsearch.problems.lines.bounds import Workload
@@ -38,7 +38,7 @@ class DisassemblyEncoding(Encoding):
         self.fewest_stations = self.workload.fewest_stations(self.cycle)
         self.space = line.precedence.space()
         tables = self.workload.times, self.hazard, self.demand, obstacle_table(self.obstacles)
-        scratch = Cuts(ints(self.size), longs(self.size + 1), ints(self.size + 1), longs(self.size + 1))
+        scratch = Cuts(ints(self.size * any(self.obstacles)), longs(self.size + 1), streamed(longs(self.size + 1)))
         self.evaluator = Part(Dismantler(*tables, self.cycle, self._greedy), scratch, 12 * self.size)
 
     def _elapsed(self, order: list[int]) -> list[int]:
@@ -109,18 +109,18 @@ class DisassemblyEncoding(Encoding):
         # The way to one station fewer leads through badly balanced lines, which only a hot run crosses.
         return quench(self, self.moves(), hot, fall=10, doublings=6)
 
-    def builder(self) -> Part | None:
+    def builder(self) -> Ants | None:
         return self._beam
 
     @cached_property
-    def _beam(self) -> Part | None:
+    def _beam(self) -> Ants | None:
         return BeamPlan(
             workload=self.workload,
             enough=self.fewest_stations,
             cycle=self.cycle,
             second_aim=LEVEL,
             obstacles=self.obstacles,
-        ).part()
+        ).ants()
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
         if algorithm == "aco" and self._beam:

@@ -10,14 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popsearch.kernels.cost import Cost
-from popsearch.kernels.jobshop import decoder, graph, moves, neighbours, tabu
+from popsearch.kernels.jobshop import graph, moves, neighbours, tabu
 from popsearch.kernels.population import Genome
+from popsearch.kernels.team import MOST_LANES
 from popsearch.problems.encoding import Encoding, Part, Row, blank_genome, genes, genome_of, ints, longs
 from popsearch.problems.jobshop.bound import lower_bound
 from popsearch.problems.jobshop.checker import followed_plan
 from popsearch.problems.jobshop.dispatching import RULES, dispatch
 from popsearch.problems.jobshop.instance import Booking, JobShop
 from popsearch.problems.jobshop.items import Items
+from popsearch.problems.jobshop.tables import blank_timeline, shop_tables
 from popsearch.problems.precedence import Precedence, bit_matrix, offsets
 
 # Seeds are built on the host, so their number falls with the size.
@@ -36,43 +38,11 @@ class ShopEncoding(Encoding):
         self.plans = [items.shortest_plans(job) for job in range(len(shop.jobs))]
         self.bound = lower_bound(items, self.plans)
         self.space = items.precedence.space([len(modes) for modes in items.modes])
-        self.tables = self._tables()
-        effort = (2 if self.tables.stride else 12) * items.size
-        self.evaluator = Part(self.tables, self._timeline(traced=not self.tables.stride), effort)
-
-    def _tables(self) -> decoder.Shop:
-        items, jobs = self.items, self.items.shop.jobs
-        job = np.array(items.job, np.int32)
-        private = np.array([job.overlap for job in jobs])[job]
-        token = np.where(private, len(jobs) + np.cumsum(private) - 1, job).astype(np.int32)
-        opens = np.array([*items.release, *np.array(items.release)[job[private]], *items.available], np.int64)
-        tokens = len(opens) - len(items.available)
-        kind = np.array(
-            [decoder.OPERATION if operation else decoder.JUNCTION for operation in items.operation], np.int8
-        )
-        kind[list(items.selectors)] = decoder.SELECTOR
-        time, machine = np.array([mode for modes in items.modes for mode in modes], np.int64).T.copy()
-        options = np.asarray(self.space.options)
-        first_mode, stride = offsets(options), int(options.max())
-        fits = time.min() > 0 and time.max() < 2**31 and len(jobs) < 2**20 and len(items.available) < 2**12
-        if private.any() or not fits or stride * items.size > 8 * len(time):
-            stride = 0
-        packed = longs(stride * items.size)
-        if stride:
-            item = np.repeat(np.arange(items.size), options)
-            packed[item * stride + np.arange(len(time)) - first_mode[item]] = (
-                time << 32 | job[item].astype(int) << 12 | machine
-            )
-        resource = (tokens + machine).astype(np.int32)
-        return decoder.Shop(
-            self.space, kind, job, token, first_mode, resource, time, opens, len(jobs), tokens, packed, stride
-        )
-
-    def _timeline(self, traced: bool) -> decoder.Timeline:
-        resources = len(self.tables.opens)
-        return decoder.Timeline(
-            longs(resources), ints(resources * traced), longs(self.size * traced), ints(self.size * traced)
-        )
+        self.tables = shop_tables(items, self.space)
+        if self.tables.is_plain():
+            self.evaluator = Part(self.tables.plain, self.tables.plain.opens, 2 * items.size)
+        else:
+            self.evaluator = Part(self.tables, blank_timeline(self.tables, traced=True), 12 * items.size)
 
     def solution(self, genome: Genome) -> list[Row]:
         return self.items.schedule(genes(genome))
@@ -117,7 +87,10 @@ class ShopEncoding(Encoding):
 
     def moves(self) -> Part:
         size, resources = self.size, len(self.tables.opens)
-        timelines = self._timeline(traced=True), self.evaluator.scratch
+        timelines = (
+            blank_timeline(self.tables, traced=True),
+            blank_timeline(self.tables, traced=not self.tables.is_plain()),
+        )
         scratch = moves.Bench(
             blank_genome(size), blank_genome(size), *timelines, ints(size), ints(1), ints(resources + size)
         )
@@ -166,8 +139,9 @@ class ShopEncoding(Encoding):
             ),
             tabu.Path(ints(size), ints(size), ints(size)),
             neighbours.Taboos(ints(max(4096, 1 << size.bit_length())), ints(modes)),
-            self._timeline(traced=True),
-            totals=longs(4),
+            blank_timeline(self.tables, traced=True),
+            waiting=longs(2 * MOST_LANES),
+            totals=longs(tabu.UNREPORTED + 1),
             best_mode=ints(size),
             best_key=longs(size),
         )

@@ -2,21 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from popsearch.kernels.beam import BATCH
 from popsearch.kernels.lines import beam, loads
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.lines.pricing import Appraiser, Style
 from popsearch.problems import limits
-from popsearch.problems.encoding import Part, blank_genome, ints, longs
+from popsearch.problems.encoding import Ants, blank_genome, ints, longs
 from popsearch.problems.lines.bounds import MOST_FOR_CLOSURE, Workload
 from popsearch.problems.parts import sieve
 from popsearch.problems.precedence import offsets
 
-BYTES_FOR_AN_ANT = 48 * 2**20
 MOST_WIDTH = 16384
 MOST_FOR_DOMINANCE = 2000
 TRAIL_COLUMNS = 8
@@ -26,6 +25,7 @@ STYLE = Style(size=128, tail=512, chance=1, trail=32)
 def obstacle_table(obstacles: Sequence[Mapping[int, int]]) -> Obstacles:
     return Obstacles(
         offsets([len(extras) for extras in obstacles]),
+        np.array([task for task, extras in enumerate(obstacles) for _ in extras], np.int32),
         np.array([other for extras in obstacles for other in extras], np.int32),
         np.array([extra for extras in obstacles for extra in extras.values()], np.int64),
     )
@@ -63,7 +63,7 @@ class BeamPlan:
     shelf: int = 16  # the loads kept for each partial line
     style: Style = STYLE
 
-    def part(self) -> Part | None:
+    def ants(self) -> Ants | None:
         """None where the line is too long for a beam."""
         workload, size = self.workload, self.workload.size
         widest_cycle = self.cycle or self.enough + 2 * int(workload.times.max()) + int(self._preload().max())
@@ -77,9 +77,6 @@ class BeamPlan:
         backward = (
             self._direction(workload.mirror, self.windows and self.windows.mirrored(), True) if both_ways else forward
         )
-        width = max(1, min(self.most_width, BYTES_FOR_AN_ANT // (8 * size + self.shelf * (4 * depth + 48) + 100)))
-        if size < 20:  # a beam never holds more than every set of tasks
-            width = min(width, 2**size)
         total = workload.total + int(self._preload().sum())
         kernel = beam.LineBeam(
             forward=forward,
@@ -96,9 +93,10 @@ class BeamPlan:
             appraiser=Appraiser(workload.times, total, self._twins(is_simple), self.style),
             first_width=2,
             budget=1000,
+            shelf=self.shelf,
             columns=TRAIL_COLUMNS,
         )
-        return Part(kernel, self._scratch(width, depth), team=True, columns=TRAIL_COLUMNS)
+        return Ants(kernel, partial(self._scratch, depth), TRAIL_COLUMNS, team=True)
 
     def _twins(self, is_simple: bool) -> Any:
         graph, tasks = self.workload.precedence, range(self.workload.size)
@@ -126,22 +124,20 @@ class BeamPlan:
             space.before, space.after, workload.tails, dominators, earliest, latest, home, windows.preload
         )
 
-    def _scratch(self, width: int, depth: int) -> beam.Beam:
-        size, shelf = self.workload.size, self.shelf
+    def _scratch(self, depth: int, most_bytes: int) -> beam.Beam:
+        size = self.workload.size
+        node_bytes = 8 * size + self.shelf * (4 * depth + 48) + 100
+        # A beam never holds more than every set of tasks.
+        width = max(1, min(self.most_width, most_bytes // node_bytes, 2 ** min(size, 20)))
+        places = width * self.shelf
         return beam.Beam(
             registers=longs(beam.REGISTERS),
             prices=loads.Prices(longs(size), ints(size), ints(size), ints(size), longs(size)),
             states=ints(2 * width, size),
             totals=longs(2 * width, loads.HASH + 1),
-            shelves=loads.Shelf(
-                longs(width, shelf),
-                longs(width, shelf),
-                longs(width, shelf),
-                ints(width, shelf),
-                ints(width, shelf, depth),
-            ),
-            stacks=loads.Stack(ints(BATCH, size), ints(BATCH, depth), longs(BATCH, depth)),
-            sieve=sieve(width, max(size, width * shelf)),
+            shelves=loads.Shelves(longs(places), longs(places), longs(places), ints(places), ints(places, depth)),
+            stack=loads.Stack(ints(size), ints(depth), longs(depth)),
+            sieve=sieve(width, max(size, places)),
             result=blank_genome(size),
         )
 

@@ -34,7 +34,8 @@ class BatchEncoding(Encoding):
         self.plant = self.tables.plant(looks_back)
         self.space = Precedence([()] * len(shop.parts)).space(2 * self.tables.fit.sum(axis=1))
         self.option_of = (2 * (np.cumsum(self.tables.fit, axis=1) - 1)).astype(np.int32)
-        self.evaluator = Part(self.plant, self.tables.blank_batches(), 12 * self.size)
+        listing = Part(self.plant, self.tables.blank_batches(), 12 * self.size)
+        self.evaluator = listing if looks_back else self.tables.batcher()
         self.bound = self.tables.lower_bound()
         self.default_algorithm = "memetic" if self.size <= MOST_FOR_MEMETIC else "sa"
 
@@ -136,7 +137,7 @@ class BatchEncoding(Encoding):
 
     def _cheap_before(self) -> Any:
         tables = self.tables
-        material = tables.material[np.unique(tables.family, return_index=True)[1]]
+        material = tables.material_by_family()
         setups = tables.setups.reshape(len(tables.plate), -1, tables.setups.shape[1]).sum(axis=0)
         return np.argsort(setups[material][:, material].T, kind="stable")[:, :LEADERS].astype(np.int32)
 

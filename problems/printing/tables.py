@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from popsearch.kernels.printing.decoder import Batcher, Tally
 from popsearch.kernels.printing.plant import UNFIT, Batches, Plant
 from popsearch.problems import limits
-from popsearch.problems.encoding import ints, longs
+from popsearch.problems.encoding import Part, ints, longs, streamed
 from popsearch.problems.numbers import Number, Scale
 from popsearch.problems.precedence import offsets
 from popsearch.problems.printing.instance import Printing
@@ -59,13 +60,15 @@ class Tables:
             _whole((shop.fill * m.area for m in machines), area_scale),
         )
         area_scale.check(sum(self.area.tolist()), "the sum of areas", limits.LARGEST_COST)
-        self.layering = self._times(by_height, self.material, heights)
+        self._layering_rate, self._height = self._factors(by_height, heights)
+        self._melting_rate, self._volume = self._factors(by_volume, volumes)
+        self.layering = self._layering_rate[self.material] * self._height[:, np.newaxis]
         knows = np.array([[material in m.materials for m in machines] for material in materials])[self.material]
         low_enough = _whole(heights, Scale.of(heights))[:, np.newaxis] <= _whole(
             (m.height for m in machines), Scale.of(heights)
         )
         self.fit = knows & low_enough & (self.area[:, np.newaxis] <= self.plate)
-        self.melting = np.where(self.fit, self._times(by_volume, self.family, volumes), UNFIT)
+        self.melting = np.where(self.fit, self._melting_rate[self.family] * self._volume[:, np.newaxis], UNFIT)
         self.horizon = sum((self.melting + self.layering).max(axis=1).tolist()) + len(parts) * (
             1 + int(self.setups.max())
         )
@@ -74,15 +77,15 @@ class Tables:
             reach * max(len(parts), sum(self.penalty.tolist())), "the weighted tardiness", limits.LARGEST_COST
         )
 
-    def _times(self, rates: list[Number], kind: Any, sizes: list[Number]) -> Any:
-        """Each part's size times its kind's rate, on each machine."""
+    def _factors(self, rates: list[Number], sizes: list[Number]) -> tuple[Any, Any]:
+        """The rates by kind and machine, and the parts' sizes, scaled so that their products are times."""
         size_scale = Scale.of(sizes)
         whole_rates, whole_sizes = (
             _whole(rates, Scale(self.time_scale.places - size_scale.places)),
             _whole(sizes, size_scale),
         )
         self.time_scale.check(int(whole_rates.max()) * int(whole_sizes.max()), "a printing time", limits.LARGEST_COST)
-        return whole_rates.reshape(-1, len(self.plate))[kind] * whole_sizes[:, np.newaxis]
+        return whole_rates.reshape(-1, len(self.plate)), whole_sizes
 
     def plant(self, looks_back: bool) -> Plant:
         return Plant(
@@ -100,6 +103,38 @@ class Tables:
             int(self.family.max()) + 1,
             looks_back,
         )
+
+    def material_by_family(self) -> Any:
+        return self.material[np.unique(self.family, return_index=True)[1]]
+
+    def batcher(self) -> Part:
+        size, machines = self.fit.shape
+        patterns, pattern = _numbered(row.tobytes() for row in self.fit)
+        fit, material = np.array([np.frombuffer(row, bool) for row in patterns]), self.material_by_family()
+        first_fit = offsets(fit.sum(axis=1))[pattern]
+        kernel = Batcher(
+            parts=np.column_stack(
+                [self.family, first_fit, self.area, self._volume, self._height, self.due, self.penalty]
+            ),
+            fits=np.nonzero(fit)[1].astype(np.int32),
+            material=material.repeat(machines),
+            plate=self.plate,
+            melting_rate=self._melting_rate.ravel(),
+            layering_rate=self._layering_rate[material].ravel(),
+            setups=self.setups,
+        )
+        cells = self._melting_rate.size
+        cell, route, duration = streamed(ints(size)), streamed(ints(size)), streamed(longs(size))
+        scratch = Tally(
+            cell,
+            route,
+            duration,
+            longs(cells),
+            longs(cells),
+            longs(machines),
+            ints(machines),
+        )
+        return Part(kernel, scratch, 8 * size)
 
     def blank_batches(self) -> Batches:
         size, machines = self.fit.shape

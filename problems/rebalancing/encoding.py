@@ -12,7 +12,7 @@ from popsearch.kernels.cost import Cost
 from popsearch.kernels.lines import assignment, loads
 from popsearch.kernels.lines.pricing import Style
 from popsearch.kernels.population import Genome
-from popsearch.problems.encoding import Encoding, Part, Row, genes, genome_of, ints, longs
+from popsearch.problems.encoding import Ants, Encoding, Part, Row, genes, genome_of, ints, longs
 from popsearch.problems.lines.beam import BeamPlan, Windows
 from popsearch.problems.lines.bounds import Workload
 from popsearch.problems.parts import quench
@@ -133,11 +133,11 @@ class RebalancingEncoding(Encoding):
     def local_search(self) -> Part:
         return quench(self, self.moves(), [0, 0.5, self.workload.times.mean(), 0], fall=4)
 
-    def builder(self) -> Part | None:
+    def builder(self) -> Ants | None:
         return self._beam
 
     @cached_property
-    def _beam(self) -> Part | None:
+    def _beam(self) -> Ants | None:
         stations, enough = len(self.windows.preload), max(self.least_cycle, self.takt)
         plan = BeamPlan(
             workload=self.workload, enough=enough, stations=stations, windows=self.windows, second_aim=loads.KEEP
@@ -152,7 +152,7 @@ class RebalancingEncoding(Encoding):
                 shelf=PUBLISHED_FILTER,
                 style=style,
             )
-        return plan.part()
+        return plan.ants()
 
     def option_appeal(self) -> NDArray[np.float64]:
         windows = self.windows

@@ -5,11 +5,12 @@ import multiprocessing
 import resource
 import tempfile
 import time
-import timeit
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import table
+from timing import best_times
 
 import popsearch
 from popsearch.engine.backends.cpu import Cpu
@@ -35,11 +36,17 @@ def solve_file(path: Path, seconds: float, settings: dict[str, Any]) -> tuple[fl
     return first[0] - began, result.seconds - seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def evaluation_seconds(instance: Any) -> float:
-    bench = Workbench(Cpu(1), instance.encode(), 16, 0, 1)
+def evaluation(instance: Any, count: int) -> Callable[[], None]:
+    bench = Workbench(Cpu(1), instance.encode(), count, 0, 1)
     population = bench.population()
     bench.found(population, [])
-    return min(timeit.repeat(lambda: bench.evaluate(population), number=1, repeat=20))
+    return lambda: bench.evaluate(population)
+
+
+def growth(large: Any, tenth: Any) -> float:
+    """Both populations hold as many genes, or the branch predictor would learn the smaller one by heart."""
+    seconds = best_times(evaluation(large, 16), evaluation(tenth, 160))
+    return 10 * seconds[0] / seconds[1]
 
 
 def run(options: Any) -> None:
@@ -51,5 +58,5 @@ def run(options: Any) -> None:
         with tempfile.TemporaryDirectory() as folder, multiprocessing.get_context("forkserver").Pool(1) as pool:
             popsearch.write(large, path := Path(folder, "large.json"))
             figures = pool.apply(solve_file, (path, options.seconds, options.backends["CPU"]))
-        growth = evaluation_seconds(large) / evaluation_seconds(tenth), 10 * math.log(size, size / 10)
-        table.row(problem, f"{size:,}", *(f"{value:.2f}" for value in figures), *(f"{value:.1f}" for value in growth))
+        ratios = growth(large, tenth), 10 * math.log(size, size / 10)
+        table.row(problem, f"{size:,}", *(f"{value:.2f}" for value in figures), *(f"{value:.1f}" for value in ratios))

@@ -4,22 +4,26 @@ import ctypes
 import shutil
 import subprocess
 import tempfile
-import timeit
-from collections.abc import Callable
-from itertools import pairwise
+from collections import defaultdict
+from itertools import pairwise, product
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
 import peers
 import table
+from timing import best_times
 
 import popsearch
 from popsearch.engine.backends.cpu import Cpu
 from popsearch.engine.workbench import Workbench
 
 SHOP = popsearch.generate("jobshop", 240, 1)
-SECONDS = 3
+SECONDS = 2
+ROUNDS = 7
+ALGORITHMS = ("ga", "sa", "memetic")
+PYMOO = {"permutation operators": False, "random keys": True}
 
 
 def rate(algorithm: str, **settings: Any) -> float:
@@ -31,8 +35,14 @@ def rate(algorithm: str, **settings: Any) -> float:
     return (steps[-1].evaluations - first.evaluations) / (steps[-1].seconds - first.seconds)
 
 
-def best_time(function: Callable[[], object]) -> float:
-    return min(timeit.repeat(function, number=20, repeat=30)) / 20
+def pymoo_rate(by_keys: bool) -> float:
+    with peers.pymoo_ga(SHOP, 1, by_keys) as (algorithm, _):
+        return peers.run_for(algorithm, SECONDS)
+
+
+def ratio(ours: list[float], theirs: list[float], digits: int) -> str:
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    return f"{median(ratios):.{digits}f} ({min(ratios):.{digits}f} to {max(ratios):.{digits}f})"
 
 
 def decoding() -> tuple[float, float]:
@@ -46,26 +56,28 @@ def decoding() -> tuple[float, float]:
         subprocess.run(["cc", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", library], check=True)
         decode = ctypes.CDLL(library).decode
     free, cost = shop.opens.copy(), np.zeros_like(population.cost)
-    values = [bench.size, encoding.size, *population[:2], shop.packed, shop.stride, shop.tokens, len(free)]
-    words = [ctypes.c_int64(v if isinstance(v, int) else v.ctypes.data) for v in [*values, shop.opens, free, cost]]
-    ours, theirs = best_time(lambda: bench.evaluate(population)), best_time(lambda: decode(*words))
+    values = [bench.size, encoding.size, *population[:2], *shop, len(free), free, cost]
+    words = [ctypes.c_int64(v if isinstance(v, int) else v.ctypes.data) for v in values]
+    ours, theirs = best_times(lambda: bench.evaluate(population), lambda: decode(*words))
     assert np.array_equal(cost, population.cost)
     return 1e9 * ours / population.order.size, 1e9 * theirs / population.order.size
 
 
 def run(options: Any) -> None:
     columns = {"1 thread": {"backend": "cpu", "threads": 1}} | options.backends
+    rates = defaultdict(list)
+    for _ in range(ROUNDS):  # taking turns spreads a shared machine's slow spells over all
+        for name, by_keys in PYMOO.items():
+            rates[name].append(pymoo_rate(by_keys))
+        for algorithm, (title, settings) in product(ALGORITHMS, columns.items()):
+            rates[algorithm, title].append(rate(algorithm, **settings))
     table.header("evaluations a second", *columns, f"{options.threads} threads against 1")
-    alone = {}
-    for algorithm in ("ga", "sa", "memetic"):
-        rates = [rate(algorithm, **settings) for settings in columns.values()]
-        alone[algorithm] = rates[0]
-        table.row(algorithm, *(f"{value:,.0f}" for value in rates), f"{rates[1] / rates[0]:.2f}")
+    for algorithm in ALGORITHMS:
+        medians = (f"{median(rates[algorithm, title]):,.0f}" for title in columns)
+        table.row(algorithm, *medians, ratio(rates[algorithm, "CPU"], rates[algorithm, "1 thread"], 2))
     table.header("pymoo's GA, 1 thread", "evaluations a second", "our GA against it")
-    for name, by_keys in {"permutation operators": False, "random keys": True}.items():
-        with peers.pymoo_ga(SHOP, 1, by_keys) as (algorithm, _):
-            theirs = peers.run_for(algorithm, SECONDS)
-        table.row(name, f"{theirs:,.0f}", f"{alone['ga'] / theirs:.0f}")
+    for name in PYMOO:
+        table.row(name, f"{median(rates[name]):,.0f}", ratio(rates["ga", "1 thread"], rates[name], 0))
     if shutil.which("cc"):
         ours, in_c = decoding()
         table.header("decoding", "kernel", "C at -O3", "ratio")

@@ -131,12 +131,12 @@ def test_cuda_never_falls_back_but_auto_does(monkeypatch):
 
 
 def test_another_instance_seed_or_rate_compiles_nothing():
-    from popsearch.engine.backends.cpu import _entry_points
+    from popsearch.engine.backends.cpu import _compiled
 
     solve(iterations=3, steps=5)
-    compiled = set(_entry_points)
+    compiled = set(_compiled)
     solve(instance_of("jobshop"), iterations=3, steps=9, seed=4, population=3, crossover={"rate": 1})
-    assert set(_entry_points) == compiled
+    assert set(_compiled) == compiled
 
 
 class TestExact:

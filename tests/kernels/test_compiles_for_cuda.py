@@ -20,11 +20,11 @@ def launches_of(problem, monkeypatch):
     """The kernels that a problem's runs launch on the CPU, with their arguments."""
     launches, make = [], Cpu.kernel
 
-    def recording(self, body, count, scratch=(), *, team=False, lasting=False):
+    def recording(self, body, count, scratch=(), *, team=False, lasting=False, tables=()):
         kernel = make(self, body, count, scratch, team=team, lasting=lasting)
 
         def launch(key, *arguments):
-            launches.append((body, count, scratch, team, lasting, arguments))
+            launches.append((body, count, scratch, team, lasting, tables, arguments))
             kernel(key, *arguments)
 
         return launch
@@ -45,7 +45,9 @@ def test_kernels_compile_for_old_and_new_gpus(problem, monkeypatch):
 
     from popsearch.engine.backends.cuda import CudaKernel
 
-    device = SimpleNamespace(zeros=np.zeros, address=lambda array: 0, capability=ARCHITECTURES[0])
+    device = SimpleNamespace(
+        zeros=np.zeros, upload=np.array, download=np.array, address=lambda array: 0, capability=ARCHITECTURES[0]
+    )
     monkeypatch.setattr(cuda.dispatcher, "get_current_device", lambda: SimpleNamespace(compute_capability=(7, 5)))
     for *shape, arguments in launches_of(problem, monkeypatch):
         program, signature = CudaKernel(device, *shape).link(arguments)

@@ -64,6 +64,18 @@ def test_children_are_feasible_and_inherit_every_gene(graph, seed, kind):
     assert set(genes(child)) <= {*genes(mother), *genes(father)}
 
 
+@given(st.integers(1, 40), st.integers(1, 5), st.integers(0, 2**63))
+def test_ppx_takes_each_parents_first_unused_genes(size, cuts, seed):
+    graph, rng, cuts = Precedence([[item - 3] * (item > 2) for item in range(size)]), rng_for(seed), min(cuts, size)
+    (space, mother), (_, father), child = drawn(graph, rng), drawn(graph, rng), blank_genome(size)
+    crossover.PrecedencePreserving(cuts).cross(space, mother, father, child, ints(size), rng_for(seed))
+    rng, expected = rng_for(seed), {}
+    for turn, stop in enumerate([(turn * size + rng.below(size)) // cuts for turn in range(cuts)] + [size]):
+        unused = [gene for gene in genes(father if turn % 2 else mother) if gene[0] not in expected]
+        expected.update(unused[: stop - len(expected)])
+    assert genes(child) == list(expected.items())
+
+
 @given(graphs(), st.integers(0, 2**63))
 def test_mutation_keeps_a_genome_feasible(graph, seed):
     rng = rng_for(seed)

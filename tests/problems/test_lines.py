@@ -85,3 +85,11 @@ def test_obstacles_that_never_fit_are_reported():
     tasks = [{"id": "a", "time": 4, "slowed_by": {"b": 3}}, {"id": "b", "time": 1, "after": ["a"]}]
     with pytest.raises(InputError, match="slowed_by leaves task a"):
         popsearch.solve(popsearch.Disassembly(tasks=tasks, cycle_time=5), iterations=2, backend="cpu")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_interchangeable_tasks_do_not_swamp_the_beam(seed):
+    """The a priori instance of McGovern and Gupta: every station takes one task of each length."""
+    tasks = [{"id": task, "time": (3, 5, 7, 11)[task // 20]} for task in range(80)]
+    result = popsearch.solve(popsearch.Disassembly(tasks=tasks, cycle_time=26), iterations=3, seed=seed, backend="cpu")
+    assert (result.objective["stations"], result.objective["balance"]) == (20, 0)
