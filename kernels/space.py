@@ -19,11 +19,17 @@ class Links(NamedTuple):
     def alternatives(self, item: int) -> range:
         return range(self.first[2 * item + 1], self.first[2 * item + 2])
 
-    def is_required(self, item: int, other: int) -> bool:
-        for link in self.required(item):
-            if self.items[link] == other:
-                return True
-        return False
+    def has_alternatives(self, item: int) -> bool:
+        return self.first[2 * item + 2] > self.first[2 * item + 1]
+
+    def free_run(self, order: Ints, position: int, limit: int, step: int) -> int:
+        """How far towards `limit` the item at `position` gets before it meets one of its AND links."""
+        for link in self.required(order[position]):
+            place = position
+            while place != limit and order[place + step] != self.items[link]:
+                place += step
+            limit = place
+        return limit
 
     def is_alternative(self, item: int, other: int) -> bool:
         for link in self.alternatives(item):
@@ -46,8 +52,7 @@ class Space(NamedTuple):
 
     def needs(self, item: int) -> int:
         first = self.before.first
-        has_alternatives = first[2 * item + 2] > first[2 * item + 1]
-        return 2 * (first[2 * item + 1] - first[2 * item]) + (1 if has_alternatives else 0)
+        return 2 * (first[2 * item + 1] - first[2 * item]) + (1 if self.before.has_alternatives(item) else 0)
 
     def open(self, frontier: Frontier) -> int:
         """Lists the items that may come first, and returns their number."""
@@ -71,10 +76,8 @@ class Space(NamedTuple):
                 count += 1
         return count
 
-    def blocks(self, order: Ints, early: int, late: int, horizon: int) -> bool:
-        """Whether `late` needs `early`, if only the rest of `order[:horizon]` comes before it."""
-        if self.before.is_required(late, early):
-            return True
+    def is_sole_way(self, order: Ints, early: int, late: int, horizon: int) -> bool:
+        """Whether `early` is the only OR predecessor of `late` in `order[:horizon]`."""
         if not self.before.is_alternative(late, early):
             return False
         for k in range(horizon):
@@ -84,14 +87,16 @@ class Space(NamedTuple):
 
     def earliest(self, order: Ints, position: int, limit: int) -> int:
         """The first place, not before `limit`, to which the item at `position` may move."""
-        place = position
-        while place > limit and not self.blocks(order, order[place - 1], order[position], place):
+        limit = self.before.free_run(order, position, limit, -1)
+        place = position if self.before.has_alternatives(order[position]) else limit
+        while place > limit and not self.is_sole_way(order, order[place - 1], order[position], place):
             place -= 1
         return place
 
     def latest(self, order: Ints, position: int, limit: int) -> int:
-        place = position
-        while place < limit and not self.blocks(order, order[position], order[place + 1], place + 1):
+        limit = self.after.free_run(order, position, limit, 1)
+        place = position if self.after.has_alternatives(order[position]) else limit
+        while place < limit and not self.is_sole_way(order, order[position], order[place + 1], place + 1):
             place += 1
         return place
 

@@ -16,7 +16,8 @@ from popsearch.problems.encoding import Encoding, longs
 from popsearch.problems.errors import InputError
 from popsearch.problems.records import Count
 
-ITERATION_NANOSECONDS = 5e6
+# Long enough for the walkers to finish at about the same time, and for the host to matter little.
+ITERATION_NANOSECONDS = 1.5e7
 
 
 class Walking(PopulationAlgorithm):

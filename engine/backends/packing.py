@@ -29,34 +29,40 @@ def type_of(tree: Any, dense: Callable[[Any], bool]) -> Any:
     return types.int64 if hasattr(tree, "__index__") else types.float64
 
 
+def _plan(kind: Any) -> Any:
+    """A type's tree in plain values, which are far quicker to tell apart than numba's."""
+    if isinstance(kind, types.BaseTuple):
+        return tuple(map(_plan, kind))
+    return Span if isinstance(kind, Span) else float if kind == types.float64 else int
+
+
 class Packer:
     """Packs the arguments of one kernel. Most stay the same from launch to launch, and are packed once."""
 
     def __init__(self, address: Callable[[Any], int], kinds: Any) -> None:
-        self._address, self._kinds = address, kinds
+        self._address, self._plans = address, _plan(kinds)
         self._packed: dict[int, tuple[Any, list[int]]] = {}
 
     def __call__(self, arguments: tuple[Any, ...]) -> list[int]:
         if len(self._packed) > REMEMBERED:
             self._packed.clear()
+        return self._words(self._plans, arguments)
+
+    def _words(self, plans: tuple[Any, ...], values: tuple[Any, ...]) -> list[int]:
         words = []
-        for kind, argument in zip(self._kinds, arguments, strict=True):
-            known = self._packed.get(id(argument))
-            words += known[1] if known else self._words(kind, argument)
+        for plan, value in zip(plans, values, strict=True):
+            if plan is int:
+                words.append(operator.index(value))
+            elif plan is float:
+                words += struct.unpack("q", struct.pack("d", value))
+            else:
+                if id(value) not in self._packed:  # holding the value keeps its id from being reused
+                    self._packed[id(value)] = value, self._span(value) if plan is Span else self._words(plan, value)
+                words += self._packed[id(value)][1]
         return words
 
-    def _words(self, kind: Any, value: Any) -> list[int]:
-        if kind == types.float64:
-            return [*struct.unpack("q", struct.pack("d", value))]
-        if not isinstance(kind, Span | types.BaseTuple):
-            return [operator.index(value)]
-        if id(value) not in self._packed:
-            if isinstance(kind, Span):
-                words = [self._address(value), *value.shape, *(step // value.itemsize for step in value.strides)]
-            else:
-                words = [word for pair in zip(kind, value, strict=True) for word in self._words(*pair)]
-            self._packed[id(value)] = value, words  # holding the value keeps its id from being reused
-        return self._packed[id(value)][1]
+    def _span(self, array: Any) -> list[int]:
+        return [self._address(array), *array.shape, *(step // array.itemsize for step in array.strides)]
 
 
 def new_stream(context: Any, builder: Any) -> Any:

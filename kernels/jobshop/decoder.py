@@ -27,7 +27,6 @@ class PlainShop(NamedTuple):
     resources: Ints  # of each mode: its token, and in the low 16 bits its machine
     time: Ints
     opens: Ints
-    tokens: int
 
     def evaluate(self, order: Ints, choice: Ints, free: Ints) -> Cost:
         """The makespan, and the workload to break ties."""
@@ -36,10 +35,8 @@ class PlainShop(NamedTuple):
         for k in range(len(order)):
             mode = order[k] * self.stride + choice[k]
             token, machine, time = self.resources[mode] >> 16, self.resources[mode] & 0xFFFF, self.time[mode]
-            free[token] = free[machine] = later(free[token], free[machine]) + time
-            workload += time
-        for token in range(self.tokens):
-            makespan = later(makespan, free[token])
+            end = free[token] = free[machine] = later(free[token], free[machine]) + time
+            makespan, workload = later(makespan, end), workload + time
         return int(makespan), int(workload), 0, 0
 
 

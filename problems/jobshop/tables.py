@@ -27,7 +27,7 @@ def shop_tables(items: Items, space: Space) -> decoder.Shop:
     kind[list(items.selectors)] = decoder.SELECTOR
     time, machine = np.array([mode for modes in items.modes for mode in modes], np.int64).T.copy()
     resource, nothing = (tokens + machine).astype(np.int32), np.zeros(0, np.float32)
-    not_plain = decoder.PlainShop(0, ints(0), nothing, nothing, 0)
+    not_plain = decoder.PlainShop(0, ints(0), nothing, nothing)
     shop = decoder.Shop(
         space, kind, job, token, offsets(space.options), resource, time, opens, len(jobs), tokens, not_plain
     )
@@ -44,7 +44,7 @@ def _plain_shop(shop: Any) -> decoder.PlainShop:
     resources[place], time[place] = shop.job[item] << 16 | shop.machine, shop.time
     horizon = shop.opens.max() + time.reshape(-1, stride).max(axis=1).sum()
     number = np.float32 if horizon <= EXACT_IN_FLOAT32 else np.int64
-    return decoder.PlainShop(stride, resources, time.astype(number), shop.opens.astype(number), shop.tokens)
+    return decoder.PlainShop(stride, resources, time.astype(number), shop.opens.astype(number))
 
 
 def blank_timeline(shop: decoder.Shop, traced: bool) -> decoder.Timeline:

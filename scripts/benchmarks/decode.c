@@ -2,8 +2,8 @@
 #include <stdint.h>
 
 void decode(int64_t count, int64_t size, const int32_t *order, const int32_t *choice, int64_t stride,
-            const int32_t *resources, const float *time, const float *opens, int64_t tokens, int64_t length,
-            float *free, int64_t *cost) {
+            const int32_t *resources, const float *time, const float *opens, int64_t length, float *free,
+            int64_t *cost) {
     for (int64_t i = 0; i < count; i++, order += size, choice += size, cost += 4) {
         float workload = 0, makespan = 0;
         for (int64_t r = 0; r < length; r++) free[r] = opens[r];
@@ -11,10 +11,11 @@ void decode(int64_t count, int64_t size, const int32_t *order, const int32_t *ch
             int64_t mode = order[k] * stride + choice[k];
             int64_t token = resources[mode] >> 16, machine = resources[mode] & 0xFFFF;
             float duration = time[mode];
-            free[token] = free[machine] = (free[token] > free[machine] ? free[token] : free[machine]) + duration;
+            float end = (free[token] > free[machine] ? free[token] : free[machine]) + duration;
+            free[token] = free[machine] = end;
+            makespan = makespan > end ? makespan : end;
             workload += duration;
         }
-        for (int64_t t = 0; t < tokens; t++) makespan = free[t] > makespan ? free[t] : makespan;
         cost[0] = makespan;
         cost[1] = workload;
     }
