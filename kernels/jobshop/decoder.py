@@ -75,27 +75,29 @@ class Shop(NamedTuple):
         """Decodes any shop, noting what decided each start. Also returns the position that ends last."""
         copy(self.opens, work.free)
         fill(work.holder, NOBODY)
-        for item in range(len(order)):
+        has_graphs = not self.is_plain()  # in a plain shop, the tokens alone keep a job's order
+        for item in range(len(order) if has_graphs else 0):
             work.ready[item] = 0 if self.space.needs(item) == 0 else SKIPPED
             work.enabler[item] = NOBODY
         makespan = workload = 0
         last = NOBODY
         for k in range(len(order)):
             item = order[k]
-            if work.ready[item] == SKIPPED:
+            if has_graphs and work.ready[item] == SKIPPED:
                 continue
             mode = self.first_mode[item] + choice[k]
             token = self.token[item]
             machine = self.machine[mode] if self.time[mode] > 0 else token
             resource = machine if work.free[machine] >= work.free[token] else token
-            if work.free[resource] >= work.ready[item]:
+            if not has_graphs or work.free[resource] >= work.ready[item]:
                 work.ready[item], work.enabler[item] = work.free[resource], work.holder[resource]
             end = work.free[token] = work.free[machine] = work.ready[item] + self.time[mode]
             work.holder[token] = work.holder[machine] = k
             workload += self.time[mode]
             if self.kind[item] == OPERATION and end >= makespan:
                 makespan, last = end, k
-            self.pass_on(item, choice[k], k, end, work)
+            if has_graphs:
+                self.pass_on(item, choice[k], k, end, work)
         return (makespan, workload, 0, 0), last
 
     def pass_on(self, item: int, option: int, position: int, end: int, work: Timeline) -> None:
