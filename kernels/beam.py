@@ -7,7 +7,7 @@ import numpy as np
 from popsearch.kernels.arrays import Ints
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.rng import stream
-from popsearch.kernels.team import lane, team_any, team_leads, team_sync, team_tally, width
+from popsearch.kernels.team import lane, lane_within, team_any, team_leads, team_sync, team_tally, width
 from popsearch.kernels.team_lists import team_fill, team_sort
 
 VACANT = -1
@@ -61,7 +61,7 @@ def select_distinct(key: Ints, signature: Ints, children: int, most: int, sieve:
     buckets = 2 * min(count, most) + 1
     team_fill(sieve.seen, 0, buckets, VACANT)
     for first in range(0, count, width()):
-        child = sieve.picks[min(first + lane(), count - 1)]
+        child = sieve.picks[lane_within(first, count)]
         bucket = bucket_for(sieve.seen, buckets, signature[child])
         is_new = team_leads(signature[child]) and sieve.seen[bucket] == VACANT
         before, total = team_tally(is_new)

@@ -16,6 +16,11 @@ def width() -> int:
     return 1
 
 
+def lane_within(first: int, stop: int) -> int:
+    """This lane's number in a batch from `first`, which is below `stop`. Spare lanes repeat the last one."""
+    return first if width() == 1 else min(first + lane(), stop - 1)
+
+
 def team_sync() -> None:
     """Makes each lane's writes visible to the others."""
 

@@ -10,7 +10,7 @@ from popsearch.kernels.arrays import Ints
 from popsearch.kernels.jobshop.decoder import NOBODY, OPERATION, SKIPPED, Shop, Timeline
 from popsearch.kernels.population import Genome
 from popsearch.kernels.space import Links
-from popsearch.kernels.team import lane, team_any, team_leads, team_max, team_sync, team_tally, width
+from popsearch.kernels.team import lane, lane_within, team_any, team_leads, team_sync, team_tally, width
 from popsearch.kernels.team_lists import team_fill
 
 
@@ -51,7 +51,7 @@ class Layout(NamedTuple):
         return reach
 
     def build(self, graph: Graph, genome: Genome, timeline: Timeline) -> None:
-        """Links up a genome's operations. `refresh` must follow."""
+        """Links up a genome's operations. Heads and tails are left to `sweep`."""
         shop, size = self.shop, len(genome.order)
         if lane() == 0 and not shop.is_plain():
             shop.trace(genome.order, genome.choice, timeline)
@@ -63,7 +63,7 @@ class Layout(NamedTuple):
             graph.queue_length[resource] = 0
         count = 0
         for first in range(0, size, width()):
-            k = min(first + lane(), size - 1)
+            k = lane_within(first, size)
             item = genome.order[k]
             mode = graph.mode[item] = shop.first_mode[item] + genome.choice[k]
             is_done = shop.is_plain() or (shop.kind[item] == OPERATION and timeline.ready[item] != SKIPPED)
@@ -81,7 +81,7 @@ class Layout(NamedTuple):
         graph.planned[0] = count
         team_sync()
         for first in range(0, count, width()):
-            self.append(graph, graph.order[min(first + lane(), count - 1)], first + lane() < count)
+            self.append(graph, graph.order[lane_within(first, count)], first + lane() < count)
 
     def append(self, graph: Graph, item: int, waits: bool) -> None:
         """Puts each lane's operation last in its job and on its machine. Lanes that share one go in turn."""
@@ -127,7 +127,7 @@ class Layout(NamedTuple):
         count, held, write = abs(graph.position[neighbour] - start), 1, start
         graph.marked[item], graph.spare[0] = 1, item
         for done in range(0, count, width()):
-            is_real, other = done + lane() < count, graph.order[start + step * min(done + lane() + 1, count)]
+            is_real, other = done + lane() < count, graph.order[start + step * (lane_within(done, count) + 1)]
             depends = self.mark_dependent(graph, side, arcs, other)
             before, total = team_tally(is_real and depends)
             if is_real and depends:
@@ -157,34 +157,30 @@ class Layout(NamedTuple):
                 return depends != 0
 
     def sweep(self, graph: Graph, side: Side, arcs: Links, start: int, count: int, step: int) -> None:
-        """Recomputes `reach` for `count` operations in order. Lanes relax a batch until it holds still."""
-        for done in range(0, count, width()):
-            item = graph.order[start + step * min(done + lane(), count - 1)]
-            while True:
-                reach = max(self.job_reach(side, arcs, item), side.reach[side.machine[item]]) + graph.span[item]
-                changed = reach != side.reach[item]
-                team_sync()
-                side.reach[item] = reach
-                team_sync()
-                if width() == 1 or not team_any(changed):
-                    break
+        """Recomputes `reach` for `count` operations in order."""
+        if self.overlaps:
+            self.relax(graph, side, arcs, start, count, step)
+        else:  # with a constant there, the search's hottest loop is compiled without the arcs
+            Layout(self.shop, self.first_slot, False).relax(graph, side, arcs, start, count, step)
 
-    def refresh(self, graph: Graph, first: int, last: int) -> int:
-        """Updates heads from position `first` on and tails up to `last`, and returns the makespan."""
-        space = self.shop.space
-        self.sweep(graph, graph.forward, space.before, first, graph.planned[0] - first, 1)
-        self.sweep(graph, graph.backward, space.after, last, last + 1, -1)
-        makespan = 0
-        for machine in range(self.shop.tokens + lane(), len(self.shop.opens), width()):
-            if graph.queue_length[machine] > 0:
-                makespan = max(makespan, graph.forward.reach[graph.forward.machine[len(graph.order) + machine]])
-        return team_max(makespan)
+    def relax(self, graph: Graph, side: Side, arcs: Links, start: int, count: int, step: int) -> None:
+        """Lanes go over a batch until it holds still."""
+        done = 0
+        while done < count:
+            item = graph.order[start + step * lane_within(done, count)]
+            reach = max(self.job_reach(side, arcs, item), side.reach[side.machine[item]]) + graph.span[item]
+            changed = reach != side.reach[item]
+            team_sync()
+            side.reach[item] = reach
+            team_sync()
+            if width() == 1 or not team_any(changed):
+                done += width()
 
 
 def shift_slots(graph: Graph, base: int, gap: int, count: int, step: int) -> None:
     """Moves a gap in a queue `count` slots in the direction of `step`."""
     for done in range(0, count, width()):
-        slot = gap + step * min(done + lane(), count - 1)
+        slot = gap + step * lane_within(done, count)
         item = graph.queue[base + slot + step]
         team_sync()
         graph.queue[base + slot], graph.slot[item] = item, slot

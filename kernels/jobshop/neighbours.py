@@ -9,6 +9,7 @@ from typing import NamedTuple
 from popsearch.kernels.arrays import Ints
 from popsearch.kernels.cost import Cost, better
 from popsearch.kernels.jobshop.graph import Graph, Layout, Side
+from popsearch.kernels.jobshop.window import Window
 from popsearch.kernels.rng import noise
 from popsearch.kernels.space import Links
 
@@ -32,6 +33,7 @@ class Market(NamedTuple):
 
     layout: Layout
     graph: Graph
+    window: Window
     taboos: Taboos
     step: int
     record: int  # a tabu move that promises less than this makespan is allowed

@@ -2,14 +2,13 @@
 
 from popsearch.kernels.arrays import Ints
 from popsearch.kernels.cost import HUGE, Cost
-from popsearch.kernels.jobshop.graph import Graph, Layout
 from popsearch.kernels.jobshop.neighbours import FIELD, FIELD_BITS, Market, offer
-from popsearch.kernels.team import lane, team_any, team_min, team_sync, team_tally, width
+from popsearch.kernels.team import lane, lane_within, team_any, team_min, team_sync, team_tally, width
 
 
-def first_slot_ending_after(layout: Layout, graph: Graph, machine: int, time: int) -> int:
-    base, count = layout.first_slot[machine], graph.queue_length[machine]
-    low = base
+def first_slot_ending_after(market: Market, machine: int, time: int, start: int, stop: int) -> int:
+    graph, base = market.graph, market.layout.first_slot[machine]
+    low, count = base + start, stop - start
     while count > 1:  # a binary search without branches
         half = count >> 1
         low += half if graph.forward.reach[graph.queue[low + half - 1]] <= time else 0
@@ -32,14 +31,15 @@ def offer_mode(market: Market, item: int, mode: int, around: tuple[int, int, int
     layout, graph = market.layout, market.graph
     (ready, rest, left_behind), tails = around, graph.backward.reach
     time, machine = layout.shop.time[mode], layout.shop.machine[mode]
-    slot = first_slot_ending_after(layout, graph, machine, ready)
-    start = max(ready, layout.shop.opens[machine])
+    last = graph.queue_length[machine] - market.window.slots_behind[machine]
+    slot = first_slot_ending_after(market, machine, ready, market.window.slots_before[machine], last)
+    start = max(ready, graph.forward.reach[market.window.previous_item[machine]])
     is_tabu = market.taboos.mode[mode] > market.step
     while start + time + rest <= best[0]:
         after = layout.queued(graph, machine, slot)
         price = max(left_behind, start + time + max(rest, tails[after]))
         best = offer(market, best, price, is_tabu, time - graph.span[item], item, mode, slot)
-        if tails[after] <= rest:
+        if tails[after] <= rest or slot == last:
             break
         start = graph.forward.reach[after]
         slot += 1
@@ -59,7 +59,7 @@ def reassign(market: Market, items: Ints, count: int, waiting: Ints, best: Cost)
     """Offers the other modes of some operations. Their numbers differ, so they wait until each lane can have one."""
     shop, listed, best = market.layout.shop, 0, share_price(best)
     for first in range(0, count, width()):
-        item = items[min(first + lane(), count - 1)]
+        item = items[lane_within(first, count)]
         ready, rest, left_behind = around = surroundings(market, item)
         mode, stop = shop.first_mode[item], shop.first_mode[item + 1] if first + lane() < count else 0
         while True:

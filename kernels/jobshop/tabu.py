@@ -18,13 +18,14 @@ from popsearch.kernels.jobshop.neighbours import (
     swap_in_job,
 )
 from popsearch.kernels.jobshop.reassigning import reassign
+from popsearch.kernels.jobshop.window import Window
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random, noise
 from popsearch.kernels.space import Frontier
 from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sync, width
 from popsearch.kernels.team_lists import team_sort
 
-MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD, UNREPORTED = range(5)
+MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD, UNREPORTED, STEPS_LEFT = range(6)
 
 
 class Path(NamedTuple):
@@ -37,11 +38,14 @@ class Path(NamedTuple):
 
 class Search(NamedTuple):
     graph: Graph
+    window: Window
     path: Path
     taboos: Taboos
     timeline: Timeline
     waiting: Ints  # room for two entries for each lane
     totals: Ints
+    genome: Genome  # carries the best schedule from one window to the next
+    best_order: Ints
     best_mode: Ints
     best_key: Ints  # sorts the best schedule's items by start
 
@@ -54,34 +58,44 @@ class ShopTabu(NamedTuple):
     tenure: int
     mode_tenure: int
     goal: int  # the lower bound
+    window_size: int  # at least the shop's, unless it is plain
+    window_steps: int
 
     def begin(self, genome: Genome, work: Search, rng: Random) -> None:
-        graph = work.graph
-        self.layout.build(graph, genome, work.timeline)
+        layout, graph = self.layout, work.graph
+        layout.build(graph, genome, work.timeline)
+        planned = graph.planned[0]
+        # Windows may hang over either end, or the ends would seldom be searched.
+        start = max(0, min(planned - self.window_size, rng.below(planned + 1) - self.window_size // 2))
+        work.window.place(layout, graph, start, min(planned, start + self.window_size))
         for entry in range(lane(), len(work.taboos.arc), width()):
             work.taboos.arc[entry] = 0
         for mode in range(lane(), len(work.taboos.mode), width()):
             work.taboos.mode[mode] = 0
         for item in range(lane(), len(graph.order), width()):
+            work.best_order[item] = genome.order[item] if layout.shop.is_plain() else item
             work.best_mode[item], work.best_key[item] = graph.mode[item], -1
         workload = 0
-        for k in range(lane(), graph.planned[0], width()):
+        for k in range(lane(), planned, width()):
             workload += graph.span[graph.order[k]]
         work.totals[WORKLOAD], work.totals[BEST_MAKESPAN] = team_sum(workload), HUGE
+        work.totals[STEPS_LEFT] = self.window_steps
         team_sync()
-        self.settle(work, 0, graph.planned[0] - 1)
+        self.settle(work, 0, planned - 1)
 
     def settle(self, work: Search, first: int, last: int) -> None:
         """Updates heads and tails after a change between two positions, and keeps a new best."""
         graph, totals = work.graph, work.totals
-        makespan, record = self.layout.refresh(graph, first, last), totals[BEST_MAKESPAN]
+        makespan, record = work.window.refresh(self.layout, graph, first, last), totals[BEST_MAKESPAN]
         improves = makespan < record or (makespan == record and totals[WORKLOAD] < totals[BEST_WORKLOAD])
         team_sync()
         totals[MAKESPAN] = makespan
         if improves:
             totals[BEST_MAKESPAN], totals[BEST_WORKLOAD], totals[UNREPORTED] = makespan, totals[WORKLOAD], 1
-            for k in range(lane(), graph.planned[0], width()):
+            for k in range(work.window.bounds[0] + lane(), work.window.bounds[1], width()):
                 item = graph.order[k]
+                if self.layout.shop.is_plain():
+                    work.best_order[k] = item
                 work.best_mode[item] = graph.mode[item]
                 # Operations that take no time come first among those that start together.
                 work.best_key[item] = 2 * (graph.forward.reach[item] - graph.span[item]) + min(1, graph.span[item])
@@ -90,12 +104,26 @@ class ShopTabu(NamedTuple):
     def step(self, work: Search, rng: Random, step: int, steps: int) -> bool:
         if work.totals[BEST_MAKESPAN] <= self.goal:
             return False
-        length = self.trace_path(work, rng)
-        market = Market(self.layout, work.graph, work.taboos, step, work.totals[BEST_MAKESPAN], rng.bits())
+        steps_left = work.totals[STEPS_LEFT]
+        has_moved = self.move(work, rng, step)
+        if self.window_size >= len(work.graph.order):
+            return has_moved
+        team_sync()
+        work.totals[STEPS_LEFT] = steps_left - 1
+        if steps_left == 1 or not has_moved:
+            self.write_best(work.genome, work)
+            self.begin(work.genome, work, rng)
+        return True
+
+    def move(self, work: Search, rng: Random, step: int) -> bool:
+        length, ends_in_job = self.trace_path(work, rng)
+        market = Market(self.layout, work.graph, work.window, work.taboos, step, work.totals[BEST_MAKESPAN], rng.bits())
         best = WORST
         for k in range(lane(), length, width()):
-            best = self.sequencing_offers(market, work.path, k, length, best)
-        best = team_least(reassign(market, work.path.item, length, work.waiting, best))
+            best = self.sequencing_offers(market, work.path, k, ends_in_job, best)
+        if len(self.layout.shop.time) > len(work.graph.order):
+            best = reassign(market, work.path.item, length, work.waiting, best)
+        best = team_least(best)
         if best[0] == HUGE:
             return False
         arcs_until = step + 1 + self.tenure + rng.below(self.tenure)
@@ -105,21 +133,26 @@ class ShopTabu(NamedTuple):
         self.settle(work, first, last)
         return True
 
-    def last_operation(self, work: Search, salt: int) -> int:
-        """One of the operations that end the schedule, at random."""
-        graph, shop, pick = work.graph, self.layout.shop, HUGE
-        for machine in range(shop.tokens + lane(), len(shop.opens), width()):
-            item = graph.forward.machine[len(graph.order) + machine]
-            if graph.queue_length[machine] > 0 and graph.forward.reach[item] == work.totals[MAKESPAN]:
-                pick = min(pick, noise(salt, item) << FIELD_BITS | item)
-        return team_min(pick) & FIELD
+    def critical_exit(self, work: Search, salt: int) -> int:
+        """A random resource on which a critical path leaves the window, or HUGE."""
+        layout, graph, window, pick = self.layout, work.graph, work.window, HUGE
+        for resource in range(window.first_exit(layout, graph) + lane(), len(window.next_item), width()):
+            node, length = window.exit(layout, graph, resource)
+            if length == work.totals[MAKESPAN] and window.holds(graph, node):
+                pick = min(pick, noise(salt, resource) << FIELD_BITS | resource)
+        pick = team_min(pick)
+        return HUGE if pick == HUGE else pick & FIELD
 
-    def trace_path(self, work: Search, rng: Random) -> int:
-        """Every lane walks the same path back from the end, so that all know its length."""
+    def trace_path(self, work: Search, rng: Random) -> tuple[int, bool]:
+        """Every lane walks the same path back from the end, so that all know its length.
+
+        Also says whether the path goes on, behind the window, in its last operation's job.
+        """
         graph, path = work.graph, work.path
         ends, before = graph.forward.reach, self.layout.shop.space.before
-        item, length, block = self.last_operation(work, rng.bits()), 0, 0
-        while item < len(graph.order):
+        resource, length, block = self.critical_exit(work, rng.bits()), 0, 0
+        item = len(graph.order) if resource == HUGE else work.window.exit(self.layout, graph, resource)[0]
+        while work.window.holds(graph, item):
             path.item[length] = item
             length += 1
             start, on_machine = ends[item] - graph.span[item], graph.forward.machine[item]
@@ -127,7 +160,7 @@ class ShopTabu(NamedTuple):
             if self.layout.has_arcs(item):
                 for arc in before.required(item):
                     in_job = before.items[arc] if ends[before.items[arc]] == start else in_job
-            stays = on_machine < len(graph.order) and ends[on_machine] == start
+            stays = ends[on_machine] == start and work.window.holds(graph, on_machine)
             if stays and (ends[in_job] < start or rng.below(2) == 0):
                 item = on_machine
                 continue
@@ -136,14 +169,19 @@ class ShopTabu(NamedTuple):
                 path.block_first[k], path.block_last[k] = item, block_last
             item, block = in_job if ends[in_job] == start else len(graph.order), length
         team_sync()
-        return length
+        return length, resource < self.layout.shop.tokens
 
-    def sequencing_offers(self, market: Market, path: Path, k: int, length: int, best: Cost) -> Cost:
+    def sequencing_offers(self, market: Market, path: Path, k: int, ends_in_job: bool, best: Cost) -> Cost:
         graph, space = market.graph, self.layout.shop.space
         forward, backward = graph.forward, graph.backward
         item, first, last = path.item[k], path.block_first[k], path.block_last[k]
         # Another first operation cannot help a block that starts at 0, nor another last one the final block.
-        front_matters, back_matters = forward.reach[first] > graph.span[first], last != path.item[0]
+        # The same goes for a block that the window cuts off.
+        start, earlier = forward.reach[first] - graph.span[first], forward.machine[first]
+        is_cut = (
+            earlier < len(graph.order) and forward.reach[earlier] == start and not market.window.holds(graph, earlier)
+        )
+        front_matters, back_matters = start > 0 and not is_cut, ends_in_job or last != path.item[0]
         if item != last and (back_matters or (item == first and front_matters)):
             anywhere = item == first and front_matters
             best = slide(market, forward, backward, space.before, space.after, True, item, last, anywhere, best)
@@ -199,17 +237,24 @@ class ShopTabu(NamedTuple):
         for passed in range(slot + lane(), graph.slot[item], width()):
             taboos.arc[arc_entry(taboos, graph.queue[base + passed], item)] = until
 
+    def write_best(self, genome: Genome, work: Search) -> None:
+        """The window's part goes in the order of its starts."""
+        shop, order, size = self.layout.shop, work.path.item, len(genome.order)
+        start, stop = (work.window.bounds[0], work.window.bounds[1]) if shop.is_plain() else (0, size)
+        for k in range(start + lane(), stop, width()):
+            order[k - start] = work.best_order[k]
+        team_sort(work.best_key, order, work.graph.spare, stop - start)
+        if lane() == 0 and not shop.is_plain():
+            # Items off the plan sort to the front, and drop back to where their predecessors allow.
+            shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
+        team_sync()
+        for k in range(lane(), size, width()):
+            item = order[k - start] if start <= k < stop else work.best_order[k]
+            genome.order[k], genome.choice[k] = item, work.best_mode[item] - shop.first_mode[item]
+        team_sync()
+
     def report(self, genome: Genome, work: Search) -> Cost:
-        shop, size, order = self.layout.shop, len(genome.order), work.path.item
         if work.totals[UNREPORTED]:
-            for item in range(lane(), size, width()):
-                order[item] = item
-            team_sort(work.best_key, order, work.graph.spare, size)
-            if lane() == 0 and not shop.is_plain():
-                # Items off the plan sort to the front, and drop back to where their predecessors allow.
-                shop.space.repair(order, Frontier(work.path.block_first, work.path.block_last))
-            team_sync()
-            for k in range(lane(), size, width()):
-                genome.order[k], genome.choice[k] = order[k], work.best_mode[order[k]] - shop.first_mode[order[k]]
+            self.write_best(genome, work)
             work.totals[UNREPORTED] = 0
         return max(self.goal, work.totals[BEST_MAKESPAN]), work.totals[BEST_WORKLOAD], 0, 0

@@ -15,7 +15,7 @@ from popsearch.kernels.bits import has
 from popsearch.kernels.cost import HUGE
 from popsearch.kernels.lines.cutting import Obstacles
 from popsearch.kernels.space import Links
-from popsearch.kernels.team import lane, team_any, team_first, team_min, team_sync, team_tally, width
+from popsearch.kernels.team import lane, lane_within, team_any, team_first, team_min, team_sync, team_tally, width
 from popsearch.kernels.team_lists import team_fill, team_insert, team_remove
 
 # What a pass is after: the tightest packing, the fewest tasks away from home, or the most even loads.
@@ -221,7 +221,7 @@ def list_ready(job: Job, state: Ints, candidates: Ints) -> int:
 def next_fitting(job: Job, state: Ints, candidates: Ints, place: int, count: int, idle: int) -> int:
     """The first candidate from `place` on that fits. It is `count` if none does before one that is due."""
     while place < count:
-        task = candidates[min(place + lane(), count - 1)]
+        task = candidates[lane_within(place, count)]
         fitting = team_first(fits(job, state, task, idle))
         if team_any(lane() < fitting and is_due(job, task)):
             break

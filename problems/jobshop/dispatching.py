@@ -12,6 +12,8 @@ from popsearch.problems.jobshop.items import Items, Mode
 from popsearch.problems.jobshop.network import Plan
 
 ARRIVES, FALLS_FREE = 0, 1
+# In picking a machine on arrival, time on it counts this much more than waiting for it.
+ROUTING_THRIFT = 3
 
 # Urgency from an operation's time, the work left in its job, and the operations left.
 Rule = Callable[[int, int, int], float]
@@ -36,7 +38,10 @@ def balance_machines(items: Items, active: Sequence[int], options: list[int], rn
         load[machine] += time
 
 
-def dispatch(items: Items, plans: Sequence[Plan], rule: Rule, noise: float, rng: np.random.Generator) -> Genome:
+def dispatch(
+    items: Items, plans: Sequence[Plan], rule: Rule, noise: float, reroutes: bool, rng: np.random.Generator
+) -> Genome:
+    """With `reroutes`, an operation picks its machine anew on arrival, by the queues of that moment."""
     options = items.options_for(plans)
     active = [first + node for first, plan in zip(items.first, plans, strict=False) for node in plan.nodes]
     balance_machines(items, active, options, rng)
@@ -48,11 +53,26 @@ def dispatch(items: Items, plans: Sequence[Plan], rule: Rule, noise: float, rng:
         work[item], count[item] = work[after.get(item, -1)] + modes[item][0], count[after.get(item, -1)] + 1
         urgency[item] = rule(modes[item][0], work[item], count[item]) * factor
     firsts = [first + plan.nodes[0] for first, plan in zip(items.first, plans, strict=False)]
-    return genome_of(items.complete(_simulate(items, firsts, after, modes, urgency)), options)
+    busy_until, thrift = list(items.available), ROUTING_THRIFT * rng.lognormal(0, 3 * noise)
+
+    def route(item: int, clock: int) -> int:
+        if reroutes and len(items.modes[item]) > 1:
+            prices = [max(clock, busy_until[machine]) + thrift * time for time, machine in items.modes[item]]
+            options[item] = prices.index(min(prices))
+        time, machine = modes[item] = items.modes[item][options[item]]
+        busy_until[machine] = max(clock, busy_until[machine]) + time
+        return machine
+
+    return genome_of(items.complete(_simulate(items, firsts, after, modes, urgency, route)), options)
 
 
 def _simulate(
-    items: Items, firsts: list[int], after: dict[int, int], modes: list[Mode], urgency: list[float]
+    items: Items,
+    firsts: list[int],
+    after: dict[int, int],
+    modes: list[Mode],
+    urgency: list[float],
+    route: Callable[[int, int], int],
 ) -> list[int]:
     events = sorted((release, ARRIVES, item) for release, item in zip(items.release, firsts, strict=True))
     queues: list[list[tuple[float, int]]] = [[] for _ in items.available]
@@ -65,7 +85,7 @@ def _simulate(
             if queues[machine]:
                 heapq.heappush(events, (clock, FALLS_FREE, machine))
         elif modes[item][0]:
-            machine = modes[item][1]
+            machine = route(item, clock)
             if not queues[machine]:
                 heapq.heappush(events, (max(clock, free[machine]), FALLS_FREE, machine))
             heapq.heappush(queues[machine], (-urgency[item], item))

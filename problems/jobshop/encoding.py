@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popsearch.kernels.cost import Cost
-from popsearch.kernels.jobshop import graph, moves, neighbours, tabu
+from popsearch.kernels.jobshop import graph, moves, neighbours, tabu, window
 from popsearch.kernels.population import Genome
 from popsearch.kernels.team import MOST_LANES
 from popsearch.problems.encoding import Encoding, Part, Row, blank_genome, genes, genome_of, ints, longs
@@ -24,8 +24,15 @@ from popsearch.problems.precedence import Precedence, bit_matrix, offsets
 
 # Seeds are built on the host, so their number falls with the size.
 SEED_OPERATIONS = 25_000
+# Seeds that pick machines by their queues are far shorter, but take slower machines. A small shop's search
+# does better without that head start.
+LEAST_FOR_REROUTING = 1000
 # A reversal stays forbidden for one to two times this many steps.
 ARC_TENURE, MODE_TENURE = 6, 2
+# A large shop is searched in windows of this many operations for each job and machine. In a shorter window,
+# some job would often wait from end to end, and no move inside could shorten its path.
+WINDOW_OPERATIONS, LEAST_WINDOW = 10, 1000
+WINDOW_STEPS, MOST_WINDOWS_IN_A_CHILD = 2000, 10
 # The work of a generation, which leaves time for some forty of them in a default run.
 GENERATION_NANOSECONDS = 400_000_000
 
@@ -82,7 +89,9 @@ class ShopEncoding(Encoding):
         for number, rule in enumerate(islice(cycle(RULES.values()), wanted)):
             is_pure = number < len(RULES)
             plans = [plans[0 if is_pure else min(len(plans), rng.geometric(0.7)) - 1] for plans in self.plans]
-            seeds.append(dispatch(self.items, plans, rule, 0 if is_pure else 0.2, rng))
+            seeds.append(
+                dispatch(self.items, plans, rule, 0 if is_pure else 0.2, self.size >= LEAST_FOR_REROUTING, rng)
+            )
         return seeds
 
     def moves(self) -> Part:
@@ -99,6 +108,11 @@ class ShopEncoding(Encoding):
 
     def local_search(self) -> Part:
         return self._tabu_search
+
+    @cached_property
+    def _window_size(self) -> int:
+        size = max(LEAST_WINDOW, WINDOW_OPERATIONS * len(self.tables.opens))
+        return size if self.tables.is_plain() and 2.5 * size <= self.size else self.size
 
     @cached_property
     def _tabu_search(self) -> Part:
@@ -119,6 +133,8 @@ class ShopEncoding(Encoding):
             ARC_TENURE,
             MODE_TENURE,
             self.bound,
+            self._window_size,
+            WINDOW_STEPS,
         )
         nodes = size + resources
         forward, backward = (graph.Side(longs(nodes), ints(nodes), ints(nodes)) for _ in range(2))
@@ -137,15 +153,18 @@ class ShopEncoding(Encoding):
                 marked=ints(nodes),
                 spare=ints(size),
             ),
+            window.Window(ints(2), ints(resources), ints(resources), ints(resources), ints(resources)),
             tabu.Path(ints(size), ints(size), ints(size)),
             neighbours.Taboos(ints(max(4096, 1 << size.bit_length())), ints(modes)),
             blank_timeline(self.tables, traced=True),
             waiting=longs(2 * MOST_LANES),
-            totals=longs(tabu.UNREPORTED + 1),
+            totals=longs(tabu.STEPS_LEFT + 1),
+            genome=blank_genome(size),
+            best_order=ints(size),
             best_mode=ints(size),
             best_key=longs(size),
         )
-        return Part(search, scratch, 500 + 4 * size + 2 * modes, team=True)
+        return Part(search, scratch, 500 + (4 * size + 2 * modes) * self._window_size // size, team=True)
 
     def item_appeal(self) -> NDArray[np.float64]:
         """Work remaining in the job."""
@@ -163,5 +182,7 @@ class ShopEncoding(Encoding):
             return {}
         # Where machines can change, many short searches do best; a classic shop needs long ones.
         steps = 1500 if len(self.tables.time) > 1.2 * self.size else 10_000
+        if self._window_size < self.size:
+            steps = min(MOST_WINDOWS_IN_A_CHILD, 2 * self.size // self._window_size) * WINDOW_STEPS
         population = min(24, GENERATION_NANOSECONDS // (steps * self._tabu_search.effort))
         return {"population": max(2, population // 2 * 2), "steps": steps, "crossover": {"name": "ppx", "cuts": 1}}
