@@ -125,8 +125,8 @@ class BatchEncoding(Encoding):
             self.option_of,
             self._cheap_before(),
             linking=0 if can_share or np.ptp(tables.setups) == 0 else 40,
-            regrouping=40 if can_share else 0,
-            kin_reach=8,
+            regrouping=48 if can_share else 0,
+            kin_reach=20,
             longest_run=3 if can_share else 12,
         )
         # Between its two splices, a move may count a run of batches twice.
@@ -158,6 +158,6 @@ class BatchEncoding(Encoding):
         return None
 
     def advice(self, algorithm: str) -> Mapping[str, Any]:
-        if algorithm == "sa":
-            return {"hot": 0.25, "cold": 0.003}
+        if algorithm == "sa":  # in a long queue, a move at the start changes far more than one near the end
+            return {"hot": 0.3, "cold": min(0.003, 1 / self.size)}
         return {"steps": min(1500 * self.size, 500_000)} if algorithm == "memetic" else {}
