@@ -4,19 +4,20 @@ import argparse
 from importlib.metadata import version
 from pathlib import Path
 
+import defaults
 import quality
 import scale
 import speed
 
 from popsearch.engine.backends.choice import find_gpus, usable_cores
 
-PARTS = {"quality": quality.run, "speed": speed.run, "scale": scale.run}
+PARTS = {"quality": quality.run, "speed": speed.run, "scale": scale.run, "defaults": defaults.run}
 PACKAGES = ["popsearch", "numba", "pyjobshop", "ortools", "didppy", "pymoo"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; all by default")
+    parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; by default, all but the last")
     parser.add_argument("--folder", type=Path, help="instances for `quality`, in place of generated ones")
     parser.add_argument("--instances", type=int, default=3, help="generated for each problem")
     parser.add_argument("--seconds", type=float, default=10)
@@ -29,7 +30,7 @@ def main() -> None:
     if find_gpus()[0]:
         options.backends["GPU"] = {"backend": "cuda"}
     print(", ".join(f"{name} {version(name)}" for name in PACKAGES), f"on {options.threads} threads")
-    for part in options.parts or PARTS:
+    for part in options.parts or list(PARTS)[:-1]:
         PARTS[part](options)
 
 
