@@ -17,23 +17,17 @@ from popsearch.kernels.jobshop.neighbours import (
     slide,
     swap_in_job,
 )
+from popsearch.kernels.jobshop.path import Path, trace_path
 from popsearch.kernels.jobshop.reassigning import reassign
 from popsearch.kernels.jobshop.window import Window
 from popsearch.kernels.population import Genome
-from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.rng import Random
 from popsearch.kernels.space import Frontier
-from popsearch.kernels.team import lane, team_least, team_min, team_sum, team_sync, width
-from popsearch.kernels.team_lists import team_sort
+from popsearch.kernels.team import lane, team_least, team_sum, team_sync, width
+from popsearch.kernels.team_lists import team_copy, team_sort
 
 MAKESPAN, WORKLOAD, BEST_MAKESPAN, BEST_WORKLOAD, UNREPORTED, STEPS_LEFT = range(6)
-
-
-class Path(NamedTuple):
-    """A critical path, last operation first. A block is a run of it on one machine."""
-
-    item: Ints
-    block_first: Ints
-    block_last: Ints
+STUCK = -1
 
 
 class Search(NamedTuple):
@@ -60,14 +54,20 @@ class ShopTabu(NamedTuple):
     goal: int  # the lower bound
     window_size: int  # at least the shop's, unless it is plain
     window_steps: int
+    whole_steps: int  # on the whole schedule, after a window without moves
 
     def begin(self, genome: Genome, work: Search, rng: Random) -> None:
-        layout, graph = self.layout, work.graph
+        team_copy(genome.order, work.genome.order)
+        work.totals[STEPS_LEFT] = 0
+        team_copy(genome.choice, work.genome.choice)
+
+    def open_window(self, work: Search, length: int, rng: Random) -> None:
+        layout, graph, genome = self.layout, work.graph, work.genome
         layout.build(graph, genome, work.timeline)
         planned = graph.planned[0]
         # Windows may hang over either end, or the ends would seldom be searched.
-        start = max(0, min(planned - self.window_size, rng.below(planned + 1) - self.window_size // 2))
-        work.window.place(layout, graph, start, min(planned, start + self.window_size))
+        start = max(0, min(planned - length, rng.below(planned + 1) - length // 2))
+        work.window.place(layout, graph, start, min(planned, start + length))
         for entry in range(lane(), len(work.taboos.arc), width()):
             work.taboos.arc[entry] = 0
         for mode in range(lane(), len(work.taboos.mode), width()):
@@ -79,7 +79,6 @@ class ShopTabu(NamedTuple):
         for k in range(lane(), planned, width()):
             workload += graph.span[graph.order[k]]
         work.totals[WORKLOAD], work.totals[BEST_MAKESPAN] = team_sum(workload), HUGE
-        work.totals[STEPS_LEFT] = self.window_steps
         team_sync()
         self.settle(work, 0, planned - 1)
 
@@ -102,21 +101,23 @@ class ShopTabu(NamedTuple):
         team_sync()
 
     def step(self, work: Search, rng: Random, step: int, steps: int) -> bool:
+        size, steps_left = len(work.graph.order), work.totals[STEPS_LEFT]
+        if steps_left <= 0:
+            # A window without moves lies on a bottleneck, which only the whole schedule's search can relieve.
+            self.open_window(work, size if steps_left == STUCK else self.window_size, rng)
+            steps_left = self.whole_steps if steps_left == STUCK else self.window_steps
         if work.totals[BEST_MAKESPAN] <= self.goal:
             return False
-        steps_left = work.totals[STEPS_LEFT]
-        has_moved = self.move(work, rng, step)
-        if self.window_size >= len(work.graph.order):
-            return has_moved
+        has_moved, is_whole = self.move(work, rng, step), self.window_size >= size
+        steps_left = 1 if is_whole else steps_left - 1 if has_moved else STUCK
         team_sync()
-        work.totals[STEPS_LEFT] = steps_left - 1
-        if steps_left == 1 or not has_moved:
+        work.totals[STEPS_LEFT] = steps_left
+        if steps_left <= 0:
             self.write_best(work.genome, work)
-            self.begin(work.genome, work, rng)
-        return True
+        return has_moved or not is_whole
 
     def move(self, work: Search, rng: Random, step: int) -> bool:
-        length, ends_in_job = self.trace_path(work, rng)
+        length, ends_in_job = trace_path(self.layout, work.graph, work.window, work.totals[MAKESPAN], work.path, rng)
         market = Market(self.layout, work.graph, work.window, work.taboos, step, work.totals[BEST_MAKESPAN], rng.bits())
         best = WORST
         for k in range(lane(), length, width()):
@@ -132,44 +133,6 @@ class ShopTabu(NamedTuple):
         first, last = self.make(work, best[2] & FIELD, best[3], arcs_until, mode_until)
         self.settle(work, first, last)
         return True
-
-    def critical_exit(self, work: Search, salt: int) -> int:
-        """A random resource on which a critical path leaves the window, or HUGE."""
-        layout, graph, window, pick = self.layout, work.graph, work.window, HUGE
-        for resource in range(window.first_exit(layout, graph) + lane(), len(window.next_item), width()):
-            node, length = window.exit(layout, graph, resource)
-            if length == work.totals[MAKESPAN] and window.holds(graph, node):
-                pick = min(pick, noise(salt, resource) << FIELD_BITS | resource)
-        pick = team_min(pick)
-        return HUGE if pick == HUGE else pick & FIELD
-
-    def trace_path(self, work: Search, rng: Random) -> tuple[int, bool]:
-        """Every lane walks the same path back from the end, so that all know its length.
-
-        Also says whether the path goes on, behind the window, in its last operation's job.
-        """
-        graph, path = work.graph, work.path
-        ends, before = graph.forward.reach, self.layout.shop.space.before
-        resource, length, block = self.critical_exit(work, rng.bits()), 0, 0
-        item = len(graph.order) if resource == HUGE else work.window.exit(self.layout, graph, resource)[0]
-        while work.window.holds(graph, item):
-            path.item[length] = item
-            length += 1
-            start, on_machine = ends[item] - graph.span[item], graph.forward.machine[item]
-            in_job = graph.forward.job[item]
-            if self.layout.has_arcs(item):
-                for arc in before.required(item):
-                    in_job = before.items[arc] if ends[before.items[arc]] == start else in_job
-            stays = ends[on_machine] == start and work.window.holds(graph, on_machine)
-            if stays and (ends[in_job] < start or rng.below(2) == 0):
-                item = on_machine
-                continue
-            block_last = path.item[block]
-            for k in range(block + lane(), length, width()):
-                path.block_first[k], path.block_last[k] = item, block_last
-            item, block = in_job if ends[in_job] == start else len(graph.order), length
-        team_sync()
-        return length, resource < self.layout.shop.tokens
 
     def sequencing_offers(self, market: Market, path: Path, k: int, ends_in_job: bool, best: Cost) -> Cost:
         graph, space = market.graph, self.layout.shop.space

@@ -10,29 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popsearch.kernels.cost import Cost
-from popsearch.kernels.jobshop import graph, moves, neighbours, tabu, window
+from popsearch.kernels.jobshop import moves
 from popsearch.kernels.population import Genome
-from popsearch.kernels.team import MOST_LANES
-from popsearch.problems.encoding import Encoding, Part, Row, blank_genome, genes, genome_of, ints, longs
+from popsearch.problems.encoding import Encoding, Part, Row, blank_genome, genes, genome_of, ints
 from popsearch.problems.jobshop.bound import lower_bound
 from popsearch.problems.jobshop.checker import followed_plan
 from popsearch.problems.jobshop.dispatching import RULES, dispatch
 from popsearch.problems.jobshop.instance import Booking, JobShop
 from popsearch.problems.jobshop.items import Items
-from popsearch.problems.jobshop.tables import blank_timeline, shop_tables
-from popsearch.problems.precedence import Precedence, bit_matrix, offsets
+from popsearch.problems.jobshop.tables import blank_timeline, is_crowded, shop_tables
+from popsearch.problems.jobshop.tabu import tabu_search
 
 # Seeds are built on the host, so their number falls with the size.
 SEED_OPERATIONS = 25_000
-# Seeds that pick machines by their queues are far shorter, but take slower machines. A small shop's search
-# does better without that head start.
+# Seeds that pick machines by their queues are far shorter, but take slower machines. In a small or a crowded
+# shop, the search does better without that head start.
 LEAST_FOR_REROUTING = 1000
-# A reversal stays forbidden for one to two times this many steps.
-ARC_TENURE, MODE_TENURE = 6, 2
-# A large shop is searched in windows of this many operations for each job and machine. In a shorter window,
-# some job would often wait from end to end, and no move inside could shorten its path.
-WINDOW_OPERATIONS, LEAST_WINDOW = 10, 1000
-WINDOW_STEPS, MOST_WINDOWS_IN_A_CHILD = 2000, 10
+MOST_WINDOWS_IN_A_CHILD = 10
 # The work of a generation, which leaves time for some forty of them in a default run.
 GENERATION_NANOSECONDS = 400_000_000
 
@@ -84,24 +78,19 @@ class ShopEncoding(Encoding):
         return (self.bound,)
 
     def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
-        seeds = []
+        seeds, reroutes = [], self.size >= LEAST_FOR_REROUTING and not is_crowded(self.tables)
         wanted = max(1, min(max(count, len(RULES)), 64, SEED_OPERATIONS // self.size))
         for number, rule in enumerate(islice(cycle(RULES.values()), wanted)):
             is_pure = number < len(RULES)
             plans = [plans[0 if is_pure else min(len(plans), rng.geometric(0.7)) - 1] for plans in self.plans]
-            seeds.append(
-                dispatch(self.items, plans, rule, 0 if is_pure else 0.2, self.size >= LEAST_FOR_REROUTING, rng)
-            )
+            seeds.append(dispatch(self.items, plans, rule, 0 if is_pure else 0.2, reroutes, rng))
         return seeds
 
     def moves(self) -> Part:
         size, resources = self.size, len(self.tables.opens)
-        timelines = (
-            blank_timeline(self.tables, traced=True),
-            blank_timeline(self.tables, traced=not self.tables.is_plain()),
-        )
+        traced, trial = blank_timeline(self.tables, True), blank_timeline(self.tables, not self.tables.is_plain())
         scratch = moves.Bench(
-            blank_genome(size), blank_genome(size), *timelines, ints(size), ints(1), ints(resources + size)
+            blank_genome(size), blank_genome(size), traced, trial, ints(size), ints(1), ints(resources + size)
         )
         has_plans = any(job.is_network or job.plans for job in self.items.shop.jobs)
         return Part(moves.ShopMoves(self.tables, has_plans), scratch, self.evaluator.effort + 3 * size + 100)
@@ -110,61 +99,8 @@ class ShopEncoding(Encoding):
         return self._tabu_search
 
     @cached_property
-    def _window_size(self) -> int:
-        size = max(LEAST_WINDOW, WINDOW_OPERATIONS * len(self.tables.opens))
-        return size if self.tables.is_plain() and 2.5 * size <= self.size else self.size
-
-    @cached_property
     def _tabu_search(self) -> Part:
-        items, tables, size = self.items, self.tables, self.size
-        jobs, resources, modes = items.shop.jobs, len(tables.opens), len(tables.time)
-        first_slot = offsets(np.bincount(np.asarray(tables.machine), minlength=resources))
-        layout = graph.Layout(tables, first_slot, any(job.overlap for job in jobs))
-        reorders = any(job.is_network and not job.overlap for job in jobs)
-        follows = [
-            after for network in items.networks if reorders for after in Precedence(network.predecessors).descendants()
-        ]
-        longest = max(len(network.operations) for network in items.networks) if reorders else 1
-        search = tabu.ShopTabu(
-            layout,
-            reorders,
-            bit_matrix(follows or [0], longest),
-            np.array(items.first, np.int32),
-            ARC_TENURE,
-            MODE_TENURE,
-            self.bound,
-            self._window_size,
-            WINDOW_STEPS,
-        )
-        nodes = size + resources
-        forward, backward = (graph.Side(longs(nodes), ints(nodes), ints(nodes)) for _ in range(2))
-        scratch = tabu.Search(
-            graph.Graph(
-                forward,
-                backward,
-                mode=ints(size),
-                span=longs(size),
-                order=ints(size),
-                position=ints(size),
-                planned=ints(1),
-                queue=ints(modes),
-                queue_length=ints(resources),
-                slot=ints(size),
-                marked=ints(nodes),
-                spare=ints(size),
-            ),
-            window.Window(ints(2), ints(resources), ints(resources), ints(resources), ints(resources)),
-            tabu.Path(ints(size), ints(size), ints(size)),
-            neighbours.Taboos(ints(max(4096, 1 << size.bit_length())), ints(modes)),
-            blank_timeline(self.tables, traced=True),
-            waiting=longs(2 * MOST_LANES),
-            totals=longs(tabu.STEPS_LEFT + 1),
-            genome=blank_genome(size),
-            best_order=ints(size),
-            best_mode=ints(size),
-            best_key=longs(size),
-        )
-        return Part(search, scratch, 500 + (4 * size + 2 * modes) * self._window_size // size, team=True)
+        return tabu_search(self.items, self.tables, self.bound)
 
     def item_appeal(self) -> NDArray[np.float64]:
         """Work remaining in the job."""
@@ -182,7 +118,8 @@ class ShopEncoding(Encoding):
             return {}
         # Where machines can change, many short searches do best; a classic shop needs long ones.
         steps = 1500 if len(self.tables.time) > 1.2 * self.size else 10_000
-        if self._window_size < self.size:
-            steps = min(MOST_WINDOWS_IN_A_CHILD, 2 * self.size // self._window_size) * WINDOW_STEPS
+        search = self._tabu_search.kernel
+        if search.window_size < self.size:
+            steps = min(MOST_WINDOWS_IN_A_CHILD, 2 * self.size // search.window_size) * search.window_steps
         population = min(24, GENERATION_NANOSECONDS // (steps * self._tabu_search.effort))
         return {"population": max(2, population // 2 * 2), "steps": steps, "crossover": {"name": "ppx", "cuts": 1}}

@@ -47,6 +47,11 @@ def _plain_shop(shop: Any) -> decoder.PlainShop:
     return decoder.PlainShop(stride, resources, time.astype(number), shop.opens.astype(number))
 
 
+def is_crowded(shop: decoder.Shop) -> bool:
+    """With over two jobs for a machine, machines seldom wait, and their work decides the makespan."""
+    return shop.jobs > 2 * (len(shop.opens) - shop.tokens)
+
+
 def blank_timeline(shop: decoder.Shop, traced: bool) -> decoder.Timeline:
     resources, items = len(shop.opens) * traced, len(shop.kind) * traced
     return decoder.Timeline(longs(resources), ints(resources), longs(items), ints(items), shop.plain.opens)

@@ -1,12 +1,15 @@
 from itertools import permutations
 
+import numpy as np
 import pytest
+from cases import mixed_shop
 from hypothesis import given
 from hypothesis import strategies as st
 
 import popsearch
 from popsearch.problems.jobshop.bottleneck import carlier, makespan_of, shifting_bottleneck
 from popsearch.problems.jobshop.bound import Task, preemptive_makespan
+from popsearch.problems.jobshop.dispatching import RULES, dispatch
 
 PROBLEM = "jobshop"
 SHOP = popsearch.JobShop(
@@ -78,3 +81,18 @@ def test_decimal_times_stay_exact():
     job = {"id": "J", "operations": [{"id": k, "times": {"M": time}} for k, time in enumerate([0.1, 0.2, 0.1 + 0.2])]}
     result = popsearch.solve(popsearch.JobShop(jobs=[job]), iterations=1, backend="cpu")
     assert [row["end"] for row in result.solution] == [0.1, 0.3, 0.6]
+
+
+@given(st.integers(0, 99), st.sampled_from(list(RULES)))
+def test_rerouted_seeds_are_feasible(seed, rule):
+    shop = mixed_shop()
+    encoding, rng = shop.encode(), np.random.default_rng(seed)
+    genome = dispatch(encoding.items, [plans[-1] for plans in encoding.plans], RULES[rule], 0.2, True, rng)
+    assert shop.check(encoding.solution(genome)).feasible
+
+
+def test_a_large_shop_starts_from_a_shorter_schedule_by_rerouting(monkeypatch):
+    shop = popsearch.generate("jobshop", 1000, 1)
+    rerouted = popsearch.solve(shop, iterations=0, seed=1, backend="cpu").objective["makespan"]
+    monkeypatch.setattr("popsearch.problems.jobshop.encoding.LEAST_FOR_REROUTING", 1001)
+    assert rerouted < 0.95 * popsearch.solve(shop, iterations=0, seed=1, backend="cpu").objective["makespan"]
