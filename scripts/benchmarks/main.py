@@ -5,6 +5,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import defaults
+import psutil
 import quality
 import scale
 import speed
@@ -31,7 +32,10 @@ def main() -> None:
         options.backends["GPU"] = {"backend": "cuda"}
     print(", ".join(f"{name} {version(name)}" for name in PACKAGES), f"on {options.threads} threads")
     for part in options.parts or list(PARTS)[:-1]:
+        psutil.cpu_times_percent()
         PARTS[part](options)
+        if stolen := getattr(psutil.cpu_times_percent(), "steal", 0):
+            print(f"\nThe host of this virtual machine withheld {stolen}% of the cores' time.")
 
 
 if __name__ == "__main__":
