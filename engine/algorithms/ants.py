@@ -23,6 +23,8 @@ STRETCHES = 32
 MOST_NEIGHBOUR_COLUMNS = 1024
 # The run's best lays the trail in one of so many iterations; in the others, the iteration's best does.
 BEST_EVERY = 4
+# The first ants search this many times more briefly, so that a good answer comes early.
+WARM_UP = 16
 # Many ants get narrower beams. That goes by their number and not by the free memory, so that devices agree.
 BYTES_FOR_AN_ANT, BYTES_FOR_A_COLONY = 48 * 2**20, 2 * 2**30
 
@@ -107,7 +109,8 @@ class Colony(Run):
             yield None
         bench.evaluate(population)
         if self._steps:
-            for _ in self._improve(bench.key(iteration, 1), self._steps, self._search, population):
+            steps = self._steps if iteration else 1 + self._steps // WARM_UP
+            for _ in self._improve(bench.key(iteration, 1), steps, self._search, population):
                 yield population
         bench.survey(population)
         follow_best = iteration % BEST_EVERY == BEST_EVERY - 1
