@@ -84,9 +84,9 @@ environment() {
 }
 
 development() {
-    environment .venv-dev "joblib,submitit,dask,$(gpu_extra "$(compiler_extra)")" test lint docs
+    environment .venv-dev "joblib,submitit,dask,tune,$(gpu_extra "$(compiler_extra)")" test lint docs
 }
 
 product() {
-    environment .venv "joblib,submitit,dask,$(gpu_extra)"
+    environment .venv "joblib,submitit,dask,tune,$(gpu_extra)"
 }
