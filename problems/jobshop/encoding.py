@@ -25,7 +25,7 @@ from popsearch.problems.jobshop.dispatching import RULES, dispatch
 from popsearch.problems.jobshop.instance import JobShop, ScheduledOperation
 from popsearch.problems.jobshop.items import Items
 from popsearch.problems.jobshop.moves import random_moves
-from popsearch.problems.jobshop.network import Plan
+from popsearch.problems.jobshop.nodes import random_plans
 from popsearch.problems.jobshop.rows import Booking
 from popsearch.problems.jobshop.soft_annealing import soft_annealing, suits_soft_annealing
 from popsearch.problems.jobshop.tables import blank_timeline, device_decoder, is_crowded
@@ -36,17 +36,14 @@ from popsearch.problems.tuning import Resources, Tuning
 # Seeds are built on the host, so their number falls with the size: together they have this many operations.
 SEED_OPERATIONS = 25_000
 MAX_SEEDS = 64
-# After one seed from each rule as it is, further ones have this much noise on their urgencies. They take each
-# job's shortest plan with this chance, or else the next one with the same chance, and so on.
+# After one seed from each rule as it is, further ones have this much noise on their urgencies.
 SEED_NOISE = 0.2
-SHORTEST_PLAN_CHANCE = 0.7
 # Seeds that pick machines by their queues are far shorter, but take slower machines. In a small or a crowded
 # shop, the search does better without that head start.
 MIN_FOR_REROUTING = 1000
 
 # The memetic algorithm's defaults. Where machines can change, many short searches do best; a classic shop needs
-# long ones. A shop counts as flexible above this many modes for each item.
-FLEXIBLE_MODES = 1.2
+# long ones.
 FLEXIBLE_STEPS = 1500
 CLASSIC_STEPS = 10_000
 MAX_WINDOWS_IN_A_CHILD = 10
@@ -131,13 +128,10 @@ class ShopEncoding(Encoding):
         seeds = []
         for number, rule in enumerate(islice(cycle(RULES.values()), wanted)):
             is_noisy = number >= len(RULES)
-            plans = self._random_plans(rng) if is_noisy else [plans[0] for plans in self.plans]
+            plans = random_plans(self.plans, rng) if is_noisy else [plans[0] for plans in self.plans]
             noise = SEED_NOISE if is_noisy else 0
             seeds.append(dispatch(self.items, plans, rule, rng, noise=noise, reroutes=reroutes))
         return seeds
-
-    def _random_plans(self, rng: np.random.Generator) -> list[Plan]:
-        return [plans[min(len(plans), rng.geometric(SHORTEST_PLAN_CHANCE)) - 1] for plans in self.plans]
 
     def moves(self, tuning: Tuning) -> Component[Moves]:
         """Random moves of critical operations."""
@@ -178,7 +172,7 @@ class ShopEncoding(Encoding):
         search = component.kernel
         if search.window_size < self.size:
             steps = min(MAX_WINDOWS_IN_A_CHILD, 2 * self.size // search.window_size) * search.window_steps
-        elif len(self.decoder.timing.duration) > FLEXIBLE_MODES * self.size:
+        elif self.items.is_flexible:
             steps = FLEXIBLE_STEPS
         else:
             steps = CLASSIC_STEPS

@@ -18,6 +18,15 @@ from popsearch.problems.precedence import Precedence
 Mode = tuple[int, int]
 """A duration, and the number of a machine."""
 
+SHORTEST_PLAN_CHANCE = 0.7
+FLEXIBLE_MODES = 1.2
+"""A shop counts as flexible above this many modes for each item."""
+
+
+def random_plans(plans: Sequence[Sequence[Plan]], rng: np.random.Generator) -> list[Plan]:
+    """For each job its first plan with SHORTEST_PLAN_CHANCE, or else the next one with the same chance, and so on."""
+    return [own[min(len(own), rng.geometric(SHORTEST_PLAN_CHANCE)) - 1] for own in plans]
+
 
 def as_lists(links: Links) -> Links:
     """Links for the host. Python reads lists several times as fast as arrays."""
@@ -84,6 +93,11 @@ class Nodes(ABC):
     def least_duration(self, item: int) -> int:
         """An item's duration on its fastest machine."""
         return self.modes[item][0][0]
+
+    @property
+    def is_flexible(self) -> bool:
+        """Whether enough items have a choice of modes for that to shape the search."""
+        return sum(map(len, self.modes)) > FLEXIBLE_MODES * self.size
 
     @cached_property
     def space(self) -> Space:

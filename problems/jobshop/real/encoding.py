@@ -17,6 +17,7 @@ from popsearch.problems.encoding import Encoding, genes, genome_of
 from popsearch.problems.generic_components import short_annealing
 from popsearch.problems.instance import Row
 from popsearch.problems.jobshop.instance import JobShop
+from popsearch.problems.jobshop.nodes import random_plans
 from popsearch.problems.jobshop.real import schedules
 from popsearch.problems.jobshop.real.bounds import lower_bounds
 from popsearch.problems.jobshop.real.costs import Costs
@@ -33,14 +34,11 @@ from popsearch.problems.tuning import Tuning
 # Seeds are built on the host, so their number falls with the size: together they have this many operations.
 SEED_OPERATIONS = 9000
 MAX_SEEDS = 16
-SHORTEST_PLAN_CHANCE = 0.7
 # With these objectives a schedule stands and falls by which jobs go first. Annealing settles that early and for good,
 # while crossover can exchange it, as long as there is time for many generations.
 SUMS = {"weighted_tardiness", "tardy_jobs", "flow_time"}
 MAX_FOR_CROSSING_JOBS = 350
 STEPS_FOR_AN_ITEM = 200
-# A shop counts as flexible above this many modes for each item.
-FLEXIBLE_MODES = 1.2
 MAX_FOR_TABU = 600
 TABU_STEPS = 500
 STEPS_FOR_FULL_HEAT = 1500
@@ -74,8 +72,7 @@ class RealShopEncoding(Encoding):
         first = items.shop.objective_names[0]
         if first in SUMS:
             return items.size <= MAX_FOR_CROSSING_JOBS
-        is_flexible = len(self.tables.modes) > FLEXIBLE_MODES * items.size and not items.shop.worker_names
-        return first in PEAKS and is_flexible and items.size <= MAX_FOR_TABU
+        return first in PEAKS and items.is_flexible and not items.shop.worker_names and items.size <= MAX_FOR_TABU
 
     @cached_property
     def lower_bounds(self) -> dict[str, int]:
@@ -125,8 +122,7 @@ class RealShopEncoding(Encoding):
         shortest = [plans[0] for plans in self.plans]
         seeds = [Dispatcher(self.tables, shortest, rule).genome() for rule in rules[: max(1, wanted // 2)]]
         while len(seeds) < wanted:
-            plans = [plans[min(len(plans), rng.geometric(SHORTEST_PLAN_CHANCE)) - 1] for plans in self.plans]
-            seeds.append(Dispatcher(self.tables, plans, rules[0].varied(rng)).genome())
+            seeds.append(Dispatcher(self.tables, random_plans(self.plans, rng), rules[0].varied(rng)).genome())
         return seeds
 
     def moves(self, tuning: Tuning) -> Component[Moves]:
