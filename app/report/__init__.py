@@ -13,7 +13,7 @@ def write_report(folder: Path, best: Path | None, output: Path) -> Path:
     """Writes the page, and its tables as CSV and LaTeX, into `output`. Returns the page's path."""
     runs = gather(folder)
     instances = summary.by_instance(runs)
-    known = best_known.match(best, instances) if best else None
+    known = best_known.match(best, {instance.label: instance.files for instance in instances}) if best else None
     tables = {
         "summary": summary.instance_table(instances, known),
         "means": summary.mean_table(instances),

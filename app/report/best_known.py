@@ -1,13 +1,12 @@
 """Best known values: reading their table, and finding each instance in it."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from popsearch.common.files.source import Source
 from popsearch.common.files.tables import Columns, find_table, require_table
 from popsearch.common.numbers import plain
-from popsearch.report.summary import InstanceRuns
 
 
 def _columns(alias: str) -> Columns:
@@ -29,16 +28,16 @@ def _read(path: Path) -> dict[str, float]:
     return values
 
 
-def match(path: Path, instances: Sequence[InstanceRuns]) -> dict[str, float]:
-    """Best known values by instance label. A name that fits several instances or values counts for none."""
+def match(path: Path, files: Mapping[str, Sequence[str]]) -> dict[str, float]:
+    """Best known values by instance label, given the names of each instance's files.
+
+    A name that fits several instances or values counts for none.
+    """
     values = _read(path)
     by_name = defaultdict(set)
     for name, value in values.items():
         by_name[Path(name).name].add(value)
-    names = {
-        instance.label: dict.fromkeys([*instance.files, *(Path(file).stem for file in instance.files)])
-        for instance in instances
-    }
+    names = {label: dict.fromkeys([*own, *(Path(file).stem for file in own)]) for label, own in files.items()}
     claims = Counter(name for own in names.values() for name in own)
     known = {}
     for label, own in names.items():

@@ -147,6 +147,11 @@ def _with_verdicts(family: Sequence[Comparison], too_few: str) -> list[Row]:
     return rows
 
 
+def compare(first: str, second: str, blocks: Sequence[Block]) -> Row:
+    """The Wilcoxon test of two configurations on its own, as a row of that table."""
+    return _with_verdicts([_wilcoxon({}, first, second, blocks)], "too few pairs")[0]
+
+
 def _mean_ranks(head: Row, names: Sequence[str], ranks: Sequence[Sequence[float]]) -> list[Row]:
     means = {name: sum(block[place] for block in ranks) / len(ranks) for place, name in enumerate(names)}
     return [head | {"configuration": name, "mean rank": means[name]} for name in sorted(names, key=means.__getitem__)]
