@@ -46,6 +46,8 @@ GC_THRESHOLD = 50_000
 POLL_SECONDS = 0.05
 
 Task = Callable[[DictConfig], Any]
+Review = Callable[[Any], float | Exception]
+"""Turns what a job has returned into its value for the sweeper, or into the error with which it counts as failed."""
 
 
 @contextlib.contextmanager
@@ -132,6 +134,31 @@ def _value_or_error(job: JobReturn) -> Any:
     return job._return_value
 
 
+@contextlib.contextmanager
+def _reviewing(review: Review) -> Iterator[None]:
+    """Stands between launcher and sweeper, since only the basic sweeper hands its jobs' results back."""
+    instantiate = Plugins.instantiate_launcher
+
+    def instantiate_reviewed(plugins: Plugins, *arguments: Any, **options: Any) -> Any:
+        launcher = instantiate(plugins, *arguments, **options)
+        launch = type(launcher).launch
+
+        def launch_reviewed(*arguments: Any, **options: Any) -> Any:
+            jobs = launch(*arguments, **options)
+            for job in jobs:
+                job.return_value = review(job.return_value)
+                if isinstance(job.return_value, Exception):
+                    job.status = JobStatus.FAILED
+            return jobs
+
+        # On the class, since submitit pickles the launcher itself.
+        stack.enter_context(_patched(type(launcher), "launch", launch_reviewed))
+        return launcher
+
+    with contextlib.ExitStack() as stack, _patched(Plugins, "instantiate_launcher", instantiate_reviewed):
+        yield
+
+
 class HydraApp:
     """What `hydra.main` does in one go, in steps, so that the composed config can decide what to run."""
 
@@ -200,12 +227,11 @@ class HydraApp:
         """Runs one job, and returns what the task does."""
         return self._hydra.run(self._name, task, [*overrides, "hydra.mode=RUN"]).return_value
 
-    def multirun(self, task: Task, overrides: list[str]) -> list[Any]:
-        """Runs a sweep, and returns what the task does for each job."""
+    def multirun(self, task: Task, overrides: list[str], review: Review) -> None:
+        """Runs a sweep. The sweeper gets what `review` makes of each job's return value."""
         # Hydra would compose every job twice, once only to validate it, and the caller has done that.
-        with _patched(Sweeper, "validate_batch_is_legal", lambda sweeper, batch: None):
-            batches = self._hydra.multirun(self._name, task, [*overrides, "hydra.mode=MULTIRUN"])
-        return [job.return_value for batch in batches or () for job in batch]
+        with _patched(Sweeper, "validate_batch_is_legal", lambda sweeper, batch: None), _reviewing(review):
+            self._hydra.multirun(self._name, task, [*overrides, "hydra.mode=MULTIRUN"])
 
 
 @contextlib.contextmanager

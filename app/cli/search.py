@@ -2,33 +2,27 @@
 
 import functools
 import itertools
+from collections.abc import Callable
 from typing import Any
 
-import yaml
 from hydra.core.hydra_config import HydraConfig
-from hydra.errors import HydraException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
 
 from popsearch.cli import hydra_adapter, start_logging
 from popsearch.cli.attempts import Attempt
 from popsearch.cli.composing import Command, placing_overrides, read_command
 from popsearch.cli.config import GROUPS, Config, parse
 from popsearch.cli.groups import config_nodes
-from popsearch.cli.hydra_adapter import HydraApp
+from popsearch.cli.hydra_adapter import HydraApp, Task
+from popsearch.cli.hydra_errors import explained
 from popsearch.cli.overrides import key_of, split_flags
 from popsearch.cli.single import run_alone
 from popsearch.cli.sweep import SweepPlan, run_sweep
 from popsearch.cli.sweep_job import Ending, Sweep, run_in_sweep
+from popsearch.cli.sweepers import SweeperPlugin, sweeper_plugin
 from popsearch.common.errors import InputError
 from popsearch.engine.backends.choice import Backend
-
-LAUNCHER_EXTRAS = {
-    "joblib": "joblib",
-    "submitit_local": "submitit",
-    "submitit_slurm": "submitit",
-    "slurm_gpu": "submitit",
-}
+from popsearch.result import objectives_of
 
 
 def _config(composed: DictConfig) -> Config:
@@ -45,14 +39,24 @@ def _config(composed: DictConfig) -> Config:
     return config
 
 
-def _single_task(composed: DictConfig) -> int:
-    typed = {key_of(word).partition(".")[0] for word in HydraConfig.get().overrides.task}
-    return run_alone(_config(composed), typed)
+def _run_single(start: Callable[[Task], object], *, chdir: bool = False) -> int:
+    """Has `start` run one job, which returns its objective to Hydra. Returns the exit status."""
+    status = 0
+
+    def task(composed: DictConfig) -> float:
+        nonlocal status
+        typed = {key_of(word).partition(".")[0] for word in HydraConfig.get().overrides.task}
+        result, status = run_alone(_config(composed), typed, chdir=chdir)
+        return objectives_of(result).first_value(result.objective)
+
+    start(task)
+    return status
 
 
 def _sweep_task(sweep: Sweep, composed: DictConfig) -> Ending:
     start_logging()  # in a launcher's own processes too
-    return run_in_sweep(_config(composed), sweep, HydraConfig.get().job.num)
+    hydra = HydraConfig.get()
+    return run_in_sweep(_config(composed), sweep, hydra.job.num, str(hydra.sweep.subdir))
 
 
 def _backends(command: Command) -> list[Backend]:
@@ -68,20 +72,22 @@ def _backends(command: Command) -> list[Backend]:
     ]
 
 
-def _sweep(app: HydraApp, command: Command) -> int:
+def _sweep(app: HydraApp, command: Command, sweeper: SweeperPlugin | None) -> int:
     if command.setting("resume") or "resume" in command.swept():
         raise InputError("resume is for one run; a sweep goes on when it is run again with the same output")
     attempt = Attempt.begin("a sweep", [app.flags.config_name, command.overrides])
     plan = SweepPlan(
         output=command.output() or attempt.default_folder("sweep"),
         attempt=attempt,
-        jobs=len(command.jobs()),
+        jobs=sweeper.jobs_at_once if sweeper else len(command.jobs()),
         launcher=command.setting("hydra.launcher._target_").rpartition(".")[2],
         workers=max(0, command.setting("hydra.launcher.n_jobs") or 0),
         backends=_backends(command),
+        sweeper=sweeper,
+        chdir=bool(command.setting("hydra.job.chdir")),
     )
     overrides = [*command.overrides, *placing_overrides(command, plan.output)]
-    return run_sweep(plan, lambda sweep: app.multirun(functools.partial(_sweep_task, sweep), overrides))
+    return run_sweep(plan, lambda sweep, review: app.multirun(functools.partial(_sweep_task, sweep), overrides, review))
 
 
 def _show(app: HydraApp, command: Command) -> None:
@@ -101,42 +107,27 @@ def _carry_out(app: HydraApp, settings: list[str]) -> int:
     if app.assist(settings):
         return 0
     if app.flags.experimental_rerun:
-        return int(app.rerun(_single_task))
+        return _run_single(app.rerun)
     if app.flags.resolve and not app.flags.cfg:
         raise InputError("--resolve goes with --cfg")
     if app.flags.run and app.flags.multirun:
         raise InputError("give --run or --multirun, not both")
     command = read_command(app, settings)
+    sweeper = sweeper_plugin(command, app.parse(command.overrides))
     if app.flags.cfg or app.flags.info:
         _show(app, command)
         return 0
     if command.is_sweep:
-        return _sweep(app, command)
-    return int(app.run(_single_task, [*command.overrides, *placing_overrides(command, command.output())]))
-
-
-def _explain(error: Exception, settings: list[str]) -> InputError:
-    """One line in place of Hydra's several."""
-    message = (str(error).strip() or str(error.__cause__)).splitlines()[0].replace("override ++", "")
-    if isinstance(error, OverrideParseException):
-        return InputError(f"cannot read {error.override.lstrip('+')}: {message}")
-    for word in settings:
-        key, _, name = word.partition("=")
-        if key == "hydra/launcher" and name in LAUNCHER_EXTRAS and "Could not" in message:
-            extra = LAUNCHER_EXTRAS[name]
-            return InputError(f'this launcher is an extra: pip install ".[{extra}]" in the project\'s folder')
-    return InputError(message)
+        return _sweep(app, command, sweeper)
+    overrides = [*command.overrides, *placing_overrides(command, command.output())]
+    return _run_single(lambda task: app.run(task, overrides), chdir=bool(command.setting("hydra.job.chdir")))
 
 
 def search(arguments: list[str]) -> int:
     """Runs the search or the sweep that the arguments ask for, and returns the exit status."""
     flags, settings = split_flags(arguments)
     try:
-        with hydra_adapter.opened(flags, config_nodes()) as app:
+        with explained(settings), hydra_adapter.opened(flags, config_nodes()) as app:
             return _carry_out(app, settings)
-    except (HydraException, OmegaConfBaseException) as error:
-        raise _explain(error, settings) from None
-    except yaml.YAMLError as error:
-        raise InputError(f"this is not valid YAML: {' '.join(str(error).split())}") from None
     except SystemExit as ending:  # Hydra ends so after some of its flags
         return int(ending.code or 0)

@@ -13,12 +13,13 @@ from popsearch.cli.config import Config, parse
 from popsearch.cli.progress import run_with_progress
 from popsearch.cli.requesting import request_for
 from popsearch.cli.restarting import going_on, picking_up
+from popsearch.cli.working_folder import working_folder
 from popsearch.common.errors import in_file
 from popsearch.common.files import user_code
 from popsearch.engine.operators import DEFAULT_OPERATORS
 from popsearch.interrupt import Interrupt
 from popsearch.request import Request
-from popsearch.result import UNFINISHED
+from popsearch.result import UNFINISHED, Result
 
 METHOD_KEYS = {"algorithm", "stages", "experiment", *DEFAULT_OPERATORS}
 # A batch script may work these out anew when it is requeued: from the time that is left, or a node's own disk.
@@ -60,15 +61,16 @@ def _placed(request: Request, attempt: Attempt) -> Request:
     return request
 
 
-def run_alone(config: Config, typed: Collection[str]) -> int:
-    """Runs, prints the result, and returns the exit status. `typed` are the keys on the command line."""
+def run_alone(config: Config, typed: Collection[str], *, chdir: bool) -> tuple[Result, int]:
+    """Runs, and prints and returns the result, with the exit status. `typed` are the keys on the command line."""
     request = request_for(_with_saved(config, typed) if config.resume else config)
     work = [request.instance.fingerprint(), config.model_dump(exclude=CHANGEABLE_KEYS)]
     request = _placed(request, Attempt.begin(work, config.model_dump()))
     interrupt = Interrupt()
-    result = run_with_progress(request, interrupt, may_be_live=True)
+    with working_folder(request, chdir=chdir) as placed:
+        result = run_with_progress(placed, interrupt, may_be_live=True)
     print(result)
     print(f"Written to {request.output or request.resume}")
     if interrupt.number:
-        return 128 + interrupt.number
-    return 1 if result.stopped in UNFINISHED else 0
+        return result, 128 + interrupt.number
+    return result, 1 if result.stopped in UNFINISHED else 0

@@ -16,6 +16,7 @@ from popsearch.cli import hydra_adapter
 from popsearch.cli.attempts import Attempt
 from popsearch.cli.sharing import Slots
 from popsearch.cli.sweep_job import Ending, Parent, Sweep
+from popsearch.cli.sweepers import JobError, SweeperPlugin
 from popsearch.common.errors import InputError, listed
 from popsearch.engine.backends.choice import Backend
 from popsearch.interrupt import STOP_SIGNALS, handling
@@ -35,12 +36,15 @@ class SweepPlan:
     output: Path
     attempt: Attempt
     jobs: int
+    """How many jobs the launcher gets at once."""
     launcher: str
     """The name of the launcher's class."""
     workers: int
     """How many jobs the user wants at once, or 0."""
     backends: list[Backend]
     """Every backend that some job may have."""
+    sweeper: SweeperPlugin | None
+    chdir: bool
 
 
 class _Stopped(BaseException):
@@ -68,7 +72,7 @@ def _stopping_on_signals(parent: Parent, slots: Slots) -> Iterator[None]:
 def _supervising(plan: SweepPlan) -> Iterator[Sweep]:
     """Keeps jobs on this machine to their turns, and ends them with the sweep."""
     if plan.launcher not in (BASIC, JOBLIB, SUBMITIT_LOCAL):
-        yield Sweep(plan.attempt)
+        yield Sweep(plan.attempt, plan.chdir)
         return
     with contextlib.ExitStack() as stack:
         temporary = tempfile.TemporaryDirectory(prefix="popsearch-sweep-", ignore_cleanup_errors=True)
@@ -81,15 +85,23 @@ def _supervising(plan: SweepPlan) -> Iterator[Sweep]:
             stack.enter_context(hydra_adapter.steady_joblib_workers())
         if plan.launcher == SUBMITIT_LOCAL:
             stack.enter_context(hydra_adapter.queued_local_jobs(min(map(slots.count, plan.backends))))
-        yield Sweep(plan.attempt, parent, None if plan.launcher == BASIC else slots)
+        yield Sweep(plan.attempt, plan.chdir, parent, None if plan.launcher == BASIC else slots)
 
 
-def run_sweep(plan: SweepPlan, launch: Callable[[Sweep], list[Ending]]) -> int:
+def run_sweep(plan: SweepPlan, launch: Callable[[Sweep, hydra_adapter.Review], None]) -> int:
     """Has `launch` run the jobs, reports those that did not finish, and returns the exit status."""
     remedy = f"Run it again into {plan.output} to do what is missing."
+    endings: list[Ending] = []
+
+    def review(ending: Ending) -> float | Exception:
+        endings.append(ending)
+        return plan.sweeper.objective(ending) if plan.sweeper else float(ending)
+
     try:
         with _supervising(plan) as sweep:
-            endings = launch(sweep)
+            launch(sweep, review)
+    except JobError as error:
+        log.error("error: the sweeper gave up, since %s", error)
     except _Stopped as stop:
         log.info("The sweep was stopped. %s", remedy)
         return 128 + stop.number
@@ -104,5 +116,8 @@ def run_sweep(plan: SweepPlan, launch: Callable[[Sweep], list[Ending]]) -> int:
         log.error("error: %d of %d jobs failed: %s", len(failed), len(endings), listed(failed))
     if cut_off:
         log.error("error: %d of %d jobs were cut off: %s\n%s", len(cut_off), len(endings), listed(cut_off), remedy)
+    if plan.sweeper and plan.sweeper.senses and (done := [ending for ending in endings if ending.state == "done"]):
+        best = max(done) if done[0].is_maximised else min(done)
+        print(f"The best job is {best.place}, with {best:.10g}")
     print(f"Written to {plan.output}")
     return 1 if failed or cut_off else 0

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import logging
+import math
 import os
 import signal
 import threading
@@ -10,9 +11,10 @@ import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, Self
 
 import psutil
+from filelock import FileLock
 
 from popsearch import folder
 from popsearch.cli.attempts import Attempt
@@ -22,11 +24,12 @@ from popsearch.cli.progress import run_with_progress
 from popsearch.cli.requesting import request_for
 from popsearch.cli.restarting import going_on, picking_up
 from popsearch.cli.sharing import Slots
+from popsearch.cli.working_folder import working_folder
 from popsearch.common.errors import InputError, InternalError
 from popsearch.common.files.atomic import write_text
 from popsearch.interrupt import Interrupt
 from popsearch.request import Request
-from popsearch.result import FILE_NAME, UNFINISHED, Result, show
+from popsearch.result import FILE_NAME, UNFINISHED, Result, objectives_of, show
 
 log = logging.getLogger("popsearch")
 
@@ -35,11 +38,21 @@ POLL_SECONDS = 0.1
 State = Literal["done", "failed", "cut off"]
 
 
-class Ending(NamedTuple):
-    """What a job tells its sweep."""
+class Ending(float):
+    """What a job returns. To Hydra it is a number: the first objective, or NaN without a result."""
 
     place: Path
     state: State
+    is_maximised: bool
+
+    @classmethod
+    def of(cls, place: Path, state: State, result: Result | None = None) -> Self:
+        """The ending of the job in this folder."""
+        ending = cls(objectives_of(result).first_value(result.objective) if result else math.nan)
+        ending.place = place
+        ending.state = state
+        ending.is_maximised = result is not None and result.maximised
+        return ending
 
 
 @dataclass(frozen=True)
@@ -79,52 +92,60 @@ class Sweep:
     """What the jobs must know of their sweep. Launchers pickle it with the task."""
 
     attempt: Attempt
+    chdir: bool
+    """Whether each search runs within its job's folder."""
     parent: Parent | None = None
     """None where the jobs are a cluster's, and go on without the process that started them."""
     slots: Slots | None = None
     """None where jobs run one at a time, or a cluster shares out its devices."""
 
 
-def run_in_sweep(config: Config, sweep: Sweep, number: int) -> Ending:
-    """Does what is missing of job `number`."""
+def run_in_sweep(config: Config, sweep: Sweep, number: int, subfolder: str) -> Ending:
+    """Does what is missing of job `number`, in a folder of its own within `subfolder` of the output."""
     interrupt = Interrupt()
     with interrupt.listening():
         place = job_folder(config)
+        if not place.exists():  # earlier releases made no subfolders
+            place = place.parent / subfolder / place.name
         try:
-            state = _run(config, place, sweep, number, interrupt)
+            # A sweeper may propose the same settings twice at once. The second job then finds the work done.
+            with FileLock(sweep.slots.folder / place.name) if sweep.slots else contextlib.nullcontext():
+                ending = _run(config, place, sweep, number, interrupt)
         except Exception as error:
             _record_failure(config, place, error)
-            state = "failed"
+            ending = Ending.of(place, "failed")
     if interrupt.number and sweep.parent and sweep.parent.pid == os.getpid():
         signal.raise_signal(interrupt.number)  # it was meant for the whole sweep, and only had to wait for the files
-    return Ending(place, state)
+    return ending
 
 
-def _is_done(place: Path) -> bool:
+def _finished_result(place: Path) -> Result | None:
     try:
-        return Result.load(place).stopped not in UNFINISHED
+        result = Result.load(place)
     except InputError:
-        return False
+        return None
+    return None if result.stopped in UNFINISHED else result
 
 
-def _run(config: Config, place: Path, sweep: Sweep, number: int, interrupt: Interrupt) -> State:
+def _run(config: Config, place: Path, sweep: Sweep, number: int, interrupt: Interrupt) -> Ending:
     is_requeued = config.overwrite and sweep.attempt.take_over(place)
     may_keep = not config.overwrite or (is_requeued and sweep.attempt.has_written(place / FILE_NAME))
-    if may_keep and _is_done(place):
+    if may_keep and (earlier := _finished_result(place)):
         log.info("%s: done already", place)
-        return "done"
+        return Ending.of(place, "done", earlier)
     request = replace(request_for(config), output=place, pictures=bool(config.pictures))
     with contextlib.ExitStack() as stack:
         if sweep.slots:
             request = replace(request, allotted=stack.enter_context(sweep.slots.share(request.backend, number)))
         if interrupt.is_set() or (sweep.parent and not sweep.parent.wants_jobs()):
-            return "cut off"
+            return Ending.of(place, "cut off")
         if sweep.parent:
             stack.enter_context(sweep.parent.watched(interrupt))
-        result = run_with_progress(_placed(request, place, sweep.attempt), interrupt, may_be_live=False)
+        with working_folder(_placed(request, place, sweep.attempt), chdir=sweep.chdir) as placed:
+            result = run_with_progress(placed, interrupt, may_be_live=False)
         (place / folder.FAILURE).unlink(missing_ok=True)
         print(f"{place}: {show(result.objective)} ({result.status})", flush=True)
-    return "cut off" if result.stopped in UNFINISHED else "done"
+    return Ending.of(place, "cut off" if result.stopped in UNFINISHED else "done", result)
 
 
 def _placed(request: Request, place: Path, attempt: Attempt) -> Request:

@@ -89,8 +89,8 @@ def test_hydras_folders_are_the_output(cli):
     year = time.strftime("%Y")
     assert cli(*QUICK, "hydra.run.dir=Läufe/${now:%Y}/${algorithm.name}")[0] == 0
     assert Result.load(f"Läufe/{year}/ga").iterations == 1
-    status, _, err = cli("-m", *QUICK, "seed=1,2", "hydra.sweep.dir=all/${now:%Y}", "hydra.sweep.subdir=x")
-    assert (status, len(results(f"all/{year}")), "subdir has no effect" in err) == (0, 2, True)
+    assert cli("-m", *QUICK, "seed=1,2", "hydra.sweep.dir=all/${now:%Y}")[0] == 0
+    assert len(results(f"all/{year}")) == 2
     assert cli(*QUICK, "hydra.run.dir=unused", "output=used")[0] == 0
     assert sorted(os.listdir()) == ["Läufe", "all", "used"]
 
