@@ -1,0 +1,116 @@
+"""The search space: all settings with their ranges, and which of them apply together."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import optuna
+from omegaconf import OmegaConf
+
+from popsearch.cli.composing import read_command
+from popsearch.cli.config import Config, parse
+from popsearch.cli.hydra_adapter import HydraApp
+from popsearch.cli.single import METHOD_KEYS
+from popsearch.cli.tuning.ranges import Choices, Range, Value, range_of
+from popsearch.common.errors import InputError, listed
+from popsearch.common.named import Named
+from popsearch.engine.algorithms import Algorithm
+from popsearch.engine.operators import Selection
+from popsearch.problems.variation import Crossover, Mutation
+
+Settings = dict[str, Value]
+"""A value for each of some keys of the command line."""
+
+FAMILIES: dict[str, type[Named]] = {kind.family: kind for kind in (Algorithm, Selection, Crossover, Mutation)}
+# Where so many random draws find nothing, there is taken to be nothing.
+MAX_DRAWS = 2000
+
+
+def owners(key: str) -> dict[str, str]:
+    """The groups whose choice decides whether there is such a setting, each with the field that it must have."""
+    group, *below = key.split(".")
+    fields = {"algorithm": group} if group in FAMILIES and group != "algorithm" else {}
+    if group in FAMILIES and below:
+        fields[group] = below[0]
+    return fields
+
+
+def as_words(settings: Settings) -> str:
+    """Settings as they are typed."""
+    return " ".join(f"{key}={value}" for key, value in settings.items())
+
+
+def _has_field(group: str, name: str, field: str) -> bool:
+    kind = FAMILIES[group].kinds.get(name)
+    return kind is None or name == "auto" or field in kind.model_fields or field in getattr(kind, "synonyms", {})
+
+
+def _is_of_method(key: str) -> bool:
+    return key.partition(".")[0] in METHOD_KEYS
+
+
+class Space:
+    """The settings on the command line. Those with several values are tuned."""
+
+    def __init__(self, app: HydraApp, words: list[str]) -> None:
+        self._app = app
+        overrides = {
+            override.key_or_group.removesuffix(".name"): override
+            for override in app.parse(read_command(app, words).overrides)
+            if not override.is_delete()
+        }
+        self._hydra_keys = {key: override.get_key_element() for key, override in overrides.items()}
+        # A group comes before the settings that depend on it.
+        in_order = sorted(overrides, key=lambda key: (len(owners(key)), key))
+        self.ranges: dict[str, Range] = {key: range_of(overrides[key]) for key in in_order}
+        self.fixed: Settings = {
+            key: values.extremes()[0] for key, values in self.ranges.items() if len(values.extremes()) == 1
+        }
+        self.tuned = [key for key in self.ranges if key not in self.fixed]
+        if not self.tuned:
+            raise InputError("there is nothing to tune: give a range, such as 'algorithm.population=range(10,100)'")
+        if other := next((key for key in self.tuned if not _is_of_method(key)), None):
+            raise InputError(f"{other} must have one value: only {listed(sorted(METHOD_KEYS))} can be tuned")
+
+    def draw(self, trial: optuna.Trial, forced: Mapping[str, Value] | None = None) -> Settings:
+        """A trial's settings: those that its algorithm and its operators have."""
+        given = {**self.fixed, **(forced or {})}
+        settings: Settings = {}
+        for key, values in self.ranges.items():
+            if self._applies(key, settings):
+                settings[key] = given[key] if key in given else values.suggest(trial, key)
+        return settings
+
+    def random_draws(self, seed: int, forced: Mapping[str, Value] | None = None) -> Iterator[Settings]:
+        """Settings that are drawn at random."""
+        study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
+        for _ in range(MAX_DRAWS):
+            yield self.draw(study.ask(), forced)
+
+    def _applies(self, key: str, chosen: Settings) -> bool:
+        """A setting that none of a group's choices has counts as applying, so that it is refused and not lost."""
+        for group, field in owners(key).items():
+            values = self.ranges.get(group)
+            if group in chosen and isinstance(values, Choices):
+                having = [text for text, name in values.names.items() if _has_field(group, name, field)]
+                if having and chosen[group] not in having:
+                    return False
+        return True
+
+    def tuned_part(self, settings: Settings) -> Settings:
+        """The settings without the fixed ones."""
+        return {key: value for key, value in settings.items() if key in self.tuned}
+
+    def defaults(self) -> Settings:
+        """The problem, the limits and the backend alone, which leave the method to popsearch."""
+        return {key: value for key, value in self.fixed.items() if not _is_of_method(key)}
+
+    def untuned(self) -> Settings:
+        """The fixed settings, but for those of an algorithm or an operator that is itself tuned."""
+        return {key: value for key, value in self.fixed.items() if owners(key).keys().isdisjoint(self.tuned)}
+
+    def config(self, settings: Settings) -> Config:
+        """The config that the command line would make of these settings."""
+        composed = self._app.compose([f"{self._hydra_keys[key]}={value}" for key, value in settings.items()])
+        without_hydra = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+        values: Any = OmegaConf.to_container(without_hydra, resolve=True)
+        return parse(values)
