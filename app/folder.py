@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from popsearch import page, workbook
 from popsearch import result as results
 from popsearch.common.errors import InputError, in_file
 from popsearch.common.files.atomic import replacing, write_text
@@ -17,14 +18,14 @@ from popsearch.engine import checkpoint
 from popsearch.problems.instance import Instance
 from popsearch.problems.registry import problem_of
 from popsearch.problems.repairing import CHANGE_COLUMNS
-from popsearch.table_files import write_csv, write_workbook
+from popsearch.problems.sheets import Sheet
+from popsearch.table_files import write_csv
 
 CONFIG = "config.yaml"
 CHANGES = "changes.csv"
 FAILURE = "error.json"
 # What only a run leaves behind, and a new run would replace.
 TRACES = (results.FILE_NAME, checkpoint.FILE_NAME, "solution.csv", "solution.xlsx", CONFIG)
-MAX_WORKBOOK_ROWS = 1_048_575
 
 
 def traces_in(folder: Path) -> list[str]:
@@ -76,17 +77,21 @@ def _escaped(value: Any) -> Any:
     return escape_interpolation(value) if isinstance(value, str) else value
 
 
+def config_text(config: dict[str, Any]) -> str:
+    """A config as YAML that Hydra reads back as it is."""
+    return yaml.safe_dump(_escaped(config), sort_keys=False, allow_unicode=True)
+
+
 def write_config(folder: Path, config: dict[str, Any]) -> None:
     """Writes `config.yaml`, from which the command line repeats the run."""
-    write_text(folder / CONFIG, yaml.safe_dump(_escaped(config), sort_keys=False, allow_unicode=True))
+    write_text(folder / CONFIG, config_text(config))
 
 
 def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
     """Writes the result, its final config, and its solution and history as tables."""
     filled = set().union(*result.solution)
-    columns = [
-        key for key, field in problem_of(instance).row.model_fields.items() if field.is_required() or key in filled
-    ]
+    problem = problem_of(instance)
+    columns = [key for key, field in problem.row.model_fields.items() if field.is_required() or key in filled]
     if result.changes:
         write_csv(folder / CHANGES, result.changes, CHANGE_COLUMNS)
     else:
@@ -95,13 +100,16 @@ def write_result(folder: Path, instance: Instance, result: results.Result) -> No
     write_csv(folder / "history.csv", result.history, list(result.history[0]))
     write_config(folder, result.config)
     result.save(folder, overwrite=True)
-    if len(result.solution) <= MAX_WORKBOOK_ROWS:
-        write_workbook(folder / "solution.xlsx", result.solution, columns)
+    if len(result.solution) <= workbook.MAX_ROWS:
+        lists = [Sheet("changes", result.changes)] if result.changes else []
+        workbook.write_workbook(folder / "solution.xlsx", result.solution, columns, lists)
 
 
 def write_pictures(folder: Path, instance: Instance, result: results.Result) -> None:
-    """Draws the solution, and the best value over time."""
+    """Writes the solution's page and picture, and a picture of the best value over time."""
     from popsearch import pictures  # matplotlib is slow to load, and only now needed
 
-    pictures.draw_solution(instance, result, folder / "solution.png")
+    charts = problem_of(instance).charts_of(instance, result.solution)
+    write_text(folder / "solution.html", page.render(result, instance, charts))
+    pictures.draw_solution(charts, result, folder / "solution.png")
     pictures.draw_convergence(result, folder / "convergence.png")

@@ -1,17 +1,144 @@
-"""What the problems' pictures share. Names go through `literal`, so that none is read as markup."""
+"""The description of a solution's chart: named rows with bars. The picture and the page both draw from it."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+import colorsys
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from popsearch.common.dates import Clock
+from popsearch.problems.instance import Row
 
-MAX_TICKS = 40
-MAX_LABELS = 120
-MAX_LEGEND = 24
 ALERT = "#c62828"
+# Steps of the golden angle keep any run of hues far apart.
+GOLDEN_ANGLE = 0.381966
+FIRST_HUE = 0.57
+LIGHTNESSES = (0.74, 0.84, 0.65)
+ITEMS_IN_A_ROW = 10
+
+
+class Style(NamedTuple):
+    """How one kind of bar looks."""
+
+    meaning: str = ""
+    """What the legend calls it, if it needs explaining."""
+    colour: str = "#9ecae1"
+    """The colour of a bar that belongs to no group."""
+    top: float = 0.1
+    """Where its upper edge lies, from 0 at the top of its row to 1 at the bottom."""
+    bottom: float = 0.9
+    """The same for its lower edge."""
+    is_item: bool = True
+    """Whether it stands for a job, task or part, and so has an outline and a label."""
+
+
+ITEM = Style()
+SETUP = Style("set-up", "#555555", 0.3, 0.7, is_item=False)
+LATE = Style("late", ALERT, 0.82, 0.97, is_item=False)
+
+
+class Bar(NamedTuple):
+    """A stretch of one row."""
+
+    row: int
+    start: float
+    end: float
+    name: str = ""
+    """The job, task or part by which a search finds it."""
+    group: str = ""
+    """Bars of one group share a colour, and an entry in the legend."""
+    details: Row | None = None
+    """What hovering over it shows."""
+    label: str | None = None
+    """What is written on it, if that is not its name."""
+    caption: str = ""
+    """What is written below the label, where there is room."""
+
+    @property
+    def text(self) -> str:
+        """What is written on it."""
+        return self.name if self.label is None else self.label
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chart:
+    """Names in it are plain text, whatever they hold."""
+
+    rows: Sequence[str]
+    """Their names, from the top."""
+    layers: Mapping[Style, Sequence[Bar]]
+    """The bars of each kind. Later ones cover earlier ones."""
+    title: str = ""
+    row_title: str = ""
+    axis_title: str = ""
+    lines: Mapping[str, float] = field(default_factory=dict)
+    """Named values, such as the cycle time, that are marked across all rows."""
+    columns: Sequence[str] = ()
+    """Names for the stretches from 0 to 1, from 1 to 2 and so on, where the axis is no scale."""
+    clock: Clock | None = None
+    """With this, the axis shows dates."""
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Key figures beyond the objectives."""
+
+    @cached_property
+    def end(self) -> float:
+        """How far its bars and lines reach."""
+        ends = [bar.end for bars in self.layers.values() for bar in bars]
+        return max([*ends, *self.lines.values(), len(self.columns)]) or 1
+
+    @cached_property
+    def group_colours(self) -> dict[str, str]:
+        """A colour for each group, in the order of their names. Black text can be read on all of them."""
+        groups = naturally_sorted({bar.group for bars in self.layers.values() for bar in bars} - {""})
+        return {group: _light_colour(number) for number, group in enumerate(groups)}
+
+    @property
+    def explained_styles(self) -> list[Style]:
+        """Those that appear, and that the legend must explain."""
+        return [style for style, bars in self.layers.items() if bars and style.meaning]
+
+
+def _light_colour(number: int) -> str:
+    hue = (FIRST_HUE + number * GOLDEN_ANGLE) % 1
+    channels = colorsys.hls_to_rgb(hue, LIGHTNESSES[number % len(LIGHTNESSES)], 0.62)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def naturally_sorted(names: Iterable[str]) -> list[str]:
+    """Names as people sort them, with M2 before M10."""
+
+    def key(name: str) -> tuple[list[str | tuple[int, str]], str]:
+        parts = re.split(r"0*([0-9]+)", name.casefold())
+        return [(len(part), part) if place % 2 else part for place, part in enumerate(parts)], name
+
+    return sorted(names, key=key)
+
+
+def places(names: Iterable[str]) -> dict[str, int]:
+    """Each name's row."""
+    return {name: row for row, name in enumerate(names)}
+
+
+def sequence_chart(solution: Sequence[Row]) -> Chart:
+    """Any solution's rows in their order, ten to a line. The first column names them, and a second colours them."""
+    name_key, *other_keys = solution[0]
+    colour_key = next((key for key in other_keys if len({row.get(key) for row in solution}) > 1), None)
+    bars = []
+    for place, row in enumerate(solution):
+        line, column = divmod(place, ITEMS_IN_A_ROW)
+        group = f"{colour_key} {row.get(colour_key)}" if colour_key else ""
+        details = {"position": place + 1, **row}
+        bars.append(Bar(line, column + 0.02, column + 0.98, str(row[name_key]), group, details, caption=group))
+    firsts = range(0, len(solution), ITEMS_IN_A_ROW)
+    return Chart(
+        rows=[f"{first + 1} to {min(first + ITEMS_IN_A_ROW, len(solution))}" for first in firsts],
+        layers={ITEM: bars},
+        row_title="positions",
+        columns=[""] * min(ITEMS_IN_A_ROW, len(solution)),
+    )
 
 
 def literal(name: object, max_length: int = 24) -> str:
@@ -21,36 +148,9 @@ def literal(name: object, max_length: int = 24) -> str:
 
 
 def colours(count: int) -> list[Any]:
-    """Colours of which neighbours in the list differ clearly."""
+    """Colours for lines, of which neighbours in the list differ clearly."""
     from matplotlib import colormaps
 
     if count <= 20:
         return [colormaps["tab20"]((2 * number + number // 10) % 20) for number in range(count)]
     return list(colormaps["turbo"](0.08 + 0.84 * (np.arange(count) * 0.618034 % 1)))
-
-
-def boxes(axes: "Axes", left: Any, right: Any, bottom: Any, top: Any, **style: Any) -> None:
-    """Rectangles as one collection, which stays quick at any number. Many go without outlines."""
-    from matplotlib.collections import PolyCollection
-
-    left, right, bottom, top = np.broadcast_arrays(*(np.asarray(side, float) for side in (left, right, bottom, top)))
-    corners: Any = np.stack([np.stack([left, left, right, right], -1), np.stack([bottom, top, top, bottom], -1)], -1)
-    outline: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.5 if len(corners) <= 1000 else 0}
-    axes.add_collection(PolyCollection(corners, **(outline | style)))
-
-
-def label_rows(axes: "Axes", names: Sequence[str]) -> None:
-    """Names down the left side, from the top; of many, an evenly spaced sample."""
-    rows = range(0, len(names), -(-len(names) // MAX_TICKS))
-    axes.set_yticks(rows, [literal(names[row]) for row in rows], fontsize=8)
-    axes.set_ylim(len(names) - 0.4, -0.6)
-
-
-def legend(axes: "Axes", entries: dict[str, dict[str, Any]], title: str | None = None) -> None:
-    """A legend beside the axes, from each name's style. Too many entries get none."""
-    from matplotlib.patches import Patch
-
-    if 0 < len(entries) <= MAX_LEGEND:
-        patches = [Patch(**style) for style in entries.values()]
-        names = [" " + literal(name, 14) for name in entries]
-        axes.legend(patches, names, title=title, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

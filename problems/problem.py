@@ -2,20 +2,19 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from popsearch.common.collector import building
 from popsearch.common.errors import InputError, InternalError, suggestion
 from popsearch.common.numbers import exactly, plain
+from popsearch.problems.charts import Chart, sequence_chart
 from popsearch.problems.checking import Findings, Verdict
 from popsearch.problems.encoding import Encoding
 from popsearch.problems.exact_model import ExactModel
 from popsearch.problems.instance import Instance, Row, SolutionRow
 from popsearch.problems.reading import Readers
+from popsearch.problems.sheets import Sheet
 from popsearch.problems.variation import Variation
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 InstanceT = TypeVar("InstanceT", bound=Instance)
 RowT = TypeVar("RowT", bound=SolutionRow)
@@ -57,7 +56,12 @@ class Problem(Generic[InstanceT, RowT]):
     heuristics: Mapping[str, Callable[[InstanceT, Callable[[], bool]], list[Row]]] = field(default_factory=dict)
     """Methods that build one solution on the host. They hurry once their second argument returns true."""
     model: Callable[[InstanceT], ExactModel] | None = None
-    picture: Callable[[InstanceT, Sequence[Row], "Figure"], None] | None = None
+    picture: Callable[[InstanceT, Sequence[Row]], list[Chart]] | None = None
+    """Describes a solution's charts, which stand one above the other in its picture and on its page."""
+    sketch: Callable[[Sequence[Row]], Chart] = sequence_chart
+    """Describes what a solution's rows show by themselves, where there is no `picture` or no instance."""
+    sheets: Callable[[InstanceT, Sequence[Row]], list[Sheet]] | None = None
+    """Makes the lists that a planner prints."""
     summary: Callable[[InstanceT, Sequence[Row], float | None], list[str]] | None = None
     """Sentences with what a planner wants to know beyond the objective, from a solution and the bound."""
     normaliser: Callable[[InstanceT, Sequence[RowT]], list[Row]] = as_given
@@ -89,6 +93,16 @@ class Problem(Generic[InstanceT, RowT]):
     def normalise(self, instance: InstanceT, solution: Iterable[Mapping[str, Any]]) -> list[Row]:
         """Someone else's feasible rows, as a result holds them."""
         return self.normaliser(instance, self.row.parse_all(solution))
+
+    def charts_of(self, instance: InstanceT | None, solution: Sequence[Row]) -> list[Chart]:
+        """The charts of a feasible solution. They show less without the instance."""
+        with exactly(), building():
+            return self.picture(instance, solution) if self.picture and instance else [self.sketch(solution)]
+
+    def sheets_of(self, instance: InstanceT | None, solution: Sequence[Row]) -> list[Sheet]:
+        """The printed lists of a feasible solution. There are none without the instance."""
+        with exactly(), building():
+            return self.sheets(instance, solution) if self.sheets and instance else []
 
     def encode(self, instance: InstanceT, name: str = DEFAULT_ENCODING) -> Encoding:
         """Prepares an instance for the searches."""

@@ -37,7 +37,8 @@ def installed_extras(tmp_path):
             [tmp_path / "scripts" / script], env={"PATH": str(tools), **variables}, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
-        return set(re.search(r"--editable \.\[(.*)\]", done.stderr)[1].split(",")) - {"joblib", "submitit", "dask"}
+        extras = re.search(r"--editable \.\[(.*)\]", done.stderr)[1].split(",")
+        return set(extras) - {"joblib", "submitit", "dask", "tune"}
 
     return run
 

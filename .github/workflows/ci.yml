@@ -22,5 +22,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: scripts/test
+        env:
+          POPSEARCH_CHROMIUM: /usr/bin/google-chrome
       - run: scripts/lint
         if: matrix.python == '3.11'

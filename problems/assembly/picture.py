@@ -1,61 +1,77 @@
-"""The sequence as strips of its attributes, with a mark at each change; or as the cost of each step."""
+"""The chart and the printed list of an assembly sequence. Each connector has a row, and so room for its name."""
 
-import math
 from collections.abc import Sequence
-from itertools import groupby
-from typing import TYPE_CHECKING
+from itertools import pairwise
 
-import numpy as np
-
-from popsearch.problems import charts
 from popsearch.problems.assembly.checker import in_order, step_costs
-from popsearch.problems.assembly.instance import ATTRIBUTES, Assembly, Connector, Step
+from popsearch.problems.assembly.instance import ATTRIBUTES, Assembly, Step
+from popsearch.problems.charts import ITEM, Bar, Chart, Style
 from popsearch.problems.instance import Row
+from popsearch.problems.sheets import Sheet, filled_columns
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+CHANGE = Style("change", "#222222", -0.07, 0.07, is_item=False)
+# The gap between the attributes' columns.
+MARGIN = 0.02
 
 
-def draw_sequence(assembly: Assembly, solution: Sequence[Row], figure: "Figure") -> None:
-    """Draws the connectors from left to right, with up to 25 of them named."""
+def picture(assembly: Assembly, solution: Sequence[Row]) -> list[Chart]:
+    """A column for each attribute, with a mark at each change; or the cost of each step."""
+    steps = _steps(assembly, solution)
+    return [_attribute_chart(steps) if assembly.costs is None else _cost_chart(steps)]
+
+
+def sheets(assembly: Assembly, solution: Sequence[Row]) -> list[Sheet]:
+    """The sequence, with what changes at each step."""
+    return [Sheet("sequence", _steps(assembly, solution))]
+
+
+def _steps(assembly: Assembly, solution: Sequence[Row]) -> list[Row]:
     order = in_order(assembly, Step.parse_all(solution))
-    figure.set_size_inches(12 if len(order) < 200 else 20, 3.5)
-    axes = figure.add_subplot()
-    if assembly.costs is None:
-        _draw_strips(order, axes)
-    else:
-        costs = step_costs(assembly, order)
-        positions = np.arange(1, len(order))
-        charts.boxes(axes, positions - 0.5, positions + 0.5, 0, costs, facecolors="#6baed6")
-        axes.set(ylim=(0, 1.05 * float(max(costs, default=0)) or 1), ylabel="cost of the step")
-    ticks = range(0, len(order), math.ceil(len(order) / 25))
-    axes.set_xticks(ticks, [charts.literal(order[tick].id, 6) for tick in ticks], fontsize=8)
-    axes.set(xlim=(-0.5, len(order) - 0.5), xlabel="connectors in assembly order")
+    steps: list[Row] = [
+        {"step": number, "connector": connector.id, **{key: getattr(connector, key) for key in reversed(ATTRIBUTES)}}
+        for number, connector in enumerate(order, 1)
+    ]
+    for before, step in pairwise(steps):
+        step["change of"] = ", ".join(key for key in reversed(ATTRIBUTES) if before[key] != step[key]) or None
+    if assembly.costs is not None:
+        for step, cost in zip(steps[1:], step_costs(assembly, order), strict=True):
+            step["cost"] = cost
+    return steps
 
 
-def _draw_strips(order: Sequence[Connector], axes: "Axes") -> None:
-    """Draws a strip for each attribute, with a box for each run of equal values."""
-    attributes = ATTRIBUTES[::-1]
-    for strip, attribute in enumerate(attributes):
-        runs = [(value, len(list(run))) for value, run in groupby(getattr(item, attribute) or "" for item in order)]
-        values = sorted({value for value, _ in runs})
-        colour = dict(zip(values, charts.colours(len(values)), strict=True))
-        edges = np.cumsum([0, *(length for _, length in runs)]) - 0.5
-        charts.boxes(
-            axes,
-            edges[:-1],
-            edges[1:],
-            strip - 0.35,
-            strip + 0.35,
-            facecolors=[colour[value] for value, _ in runs],
-            alpha=0.6,
-        )
-        axes.vlines(edges[1:-1], strip - 0.45, strip + 0.45, color="black", linewidth=1.2 if len(runs) < 200 else 0.2)
-        for (value, length), left in zip(runs, edges, strict=False):
-            if length / len(order) > 0.008 * (1 + len(value)):
-                axes.text(left + length / 2, strip, charts.literal(value), ha="center", va="center", fontsize=8)
-        axes.text(
-            1.01, strip, f"{len(runs) - 1} changes", transform=axes.get_yaxis_transform(), va="center", fontsize=9
-        )
-    charts.label_rows(axes, attributes)
+def _attribute_chart(steps: Sequence[Row]) -> Chart:
+    attributes = [key for key in filled_columns(steps) if key in ATTRIBUTES]
+    values = []
+    changes = []
+    figures = {"connectors": len(steps)}
+    for column, key in enumerate(attributes):
+        left = column + MARGIN
+        right = column + 1 - MARGIN
+        for row, step in enumerate(steps):
+            value = step[key] or ""
+            values.append(Bar(row, left, right, step["connector"], value, step, label=value))
+        changed = [row for row in range(1, len(steps)) if steps[row][key] != steps[row - 1][key]]
+        changes += [Bar(row, left, right) for row in changed]
+        figures[f"changes of {key}"] = len(changed)
+    return Chart(
+        rows=[step["connector"] for step in steps],
+        layers={ITEM: values, CHANGE: changes},
+        row_title="connector",
+        columns=attributes,
+        figures=figures,
+    )
+
+
+def _cost_chart(steps: Sequence[Row]) -> Chart:
+    costs = [float(step.get("cost", 0)) for step in steps]
+    bars = [
+        Bar(row, 0, cost, step["connector"], details=step, label=f"{cost:.10g}" if cost else "")
+        for row, (step, cost) in enumerate(zip(steps, costs, strict=True))
+    ]
+    return Chart(
+        rows=[step["connector"] for step in steps],
+        layers={ITEM: bars},
+        row_title="connector",
+        axis_title="cost of the step to it",
+        figures={"connectors": len(steps), "dearest step": max(costs)},
+    )

@@ -12,7 +12,7 @@ from popsearch.problems.assembly.operators import (
     InsertWithTree,
     PartiallyMappedWithTree,
 )
-from popsearch.problems.assembly.picture import draw_sequence
+from popsearch.problems.assembly.picture import picture, sheets
 from popsearch.problems.assembly.repair import repaired
 from popsearch.problems.assembly.summary import summary
 from popsearch.problems.problem import Problem
@@ -26,7 +26,8 @@ ASSEMBLY = Problem(
     count_items=lambda assembly: len(assembly.connectors),
     operators=(PartiallyMappedWithTree, GuidedCrossover, InsertWithTree, GuidedMutation),
     model=PathModel,
-    picture=draw_sequence,
+    picture=picture,
+    sheets=sheets,
     summary=summary,
     readers=READERS,
     generate=generate,

@@ -6,10 +6,11 @@ from popsearch.problems.balancing.formats import READERS
 from popsearch.problems.balancing.generator import generate
 from popsearch.problems.balancing.instance import Balancing
 from popsearch.problems.balancing.model import BalancingModel
-from popsearch.problems.balancing.picture import draw
+from popsearch.problems.balancing.picture import picture, sheets
 from popsearch.problems.balancing.summary import summary
 from popsearch.problems.lines.checker import normalise
 from popsearch.problems.lines.instance import Placement
+from popsearch.problems.lines.picture import sketch
 from popsearch.problems.lines.repair import in_their_order
 from popsearch.problems.problem import Problem
 
@@ -21,7 +22,9 @@ BALANCING = Problem(
     encodings={"default": BalancingEncoding},
     count_items=lambda line: len(line.tasks),
     model=BalancingModel,
-    picture=draw,
+    picture=picture,
+    sketch=sketch,
+    sheets=sheets,
     summary=summary,
     normaliser=normalise,
     readers=READERS,

@@ -1,22 +1,30 @@
-"""The picture of a disassembly line."""
+"""The chart and the printed lists of a disassembly line."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from popsearch.problems.charts import Chart, Style
 from popsearch.problems.disassembly.checker import task_times
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.instance import Row
 from popsearch.problems.lines.checker import in_working_order
 from popsearch.problems.lines.instance import Placement
-from popsearch.problems.lines.picture import Panel, draw_loads
+from popsearch.problems.lines.picture import MARKED, LoadedLine
+from popsearch.problems.sheets import Sheet
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+HAZARDOUS = Style("hazardous", MARKED)
 
 
-def draw(line: Disassembly, solution: Sequence[Row], figure: "Figure") -> None:
-    """Station loads against the cycle time."""
+def picture(line: Disassembly, solution: Sequence[Row]) -> list[Chart]:
+    """Station loads against the cycle time, with the hazardous parts marked."""
+    return [_loaded(line, solution).chart()]
+
+
+def sheets(line: Disassembly, solution: Sequence[Row]) -> list[Sheet]:
+    """The list for each station, and their loads."""
+    return _loaded(line, solution).sheets()
+
+
+def _loaded(line: Disassembly, solution: Sequence[Row]) -> LoadedLine:
     rows = in_working_order(Placement.parse_all(solution))
-    hazards = [line.tasks[line.numbers[row.task]].hazardous for row in rows]
-    title = "hazardous parts are marked" if any(hazards) else ""
-    draw_loads([Panel(title, rows, task_times(line, rows), hazards)], "cycle time", line.cycle_time, figure)
+    marks = {task.id: HAZARDOUS for task in line.tasks if task.hazardous}
+    return LoadedLine(rows, task_times(line, rows), "cycle time", line.cycle_time, marks=marks)

@@ -8,9 +8,10 @@ from popsearch.problems.disassembly.formats import READERS
 from popsearch.problems.disassembly.generator import generate
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.disassembly.model import DisassemblyModel
-from popsearch.problems.disassembly.picture import draw
+from popsearch.problems.disassembly.picture import picture, sheets
 from popsearch.problems.lines.checker import normalise
 from popsearch.problems.lines.instance import Placement
+from popsearch.problems.lines.picture import sketch
 from popsearch.problems.lines.repair import in_their_order
 from popsearch.problems.problem import Problem
 
@@ -22,7 +23,9 @@ DISASSEMBLY = Problem(
     encodings={"default": DisassemblyEncoding, "kalayci": partial(DisassemblyEncoding, as_published=True)},
     count_items=lambda line: len(line.tasks),
     model=DisassemblyModel,
-    picture=draw,
+    picture=picture,
+    sketch=sketch,
+    sheets=sheets,
     normaliser=normalise,
     readers=READERS,
     generate=generate,

@@ -11,10 +11,11 @@ from popsearch.problems.jobshop.generator import generate
 from popsearch.problems.jobshop.instance import JobShop, ScheduledOperation
 from popsearch.problems.jobshop.model import ShopModel
 from popsearch.problems.jobshop.operators import JobOrder
-from popsearch.problems.jobshop.picture import draw_gantt
+from popsearch.problems.jobshop.picture import picture, sketch
 from popsearch.problems.jobshop.real.encoding import RealShopEncoding
 from popsearch.problems.jobshop.real.model import RealShopModel
 from popsearch.problems.jobshop.repair import repaired, replanning
+from popsearch.problems.jobshop.sheets import sheets
 from popsearch.problems.jobshop.summary import summary
 from popsearch.problems.problem import Problem
 
@@ -38,7 +39,9 @@ JOB_SHOP = Problem(
     operators=(JobOrder,),
     heuristics={"shifting_bottleneck": shifting_bottleneck},
     model=model,
-    picture=draw_gantt,
+    picture=picture,
+    sketch=sketch,
+    sheets=sheets,
     summary=summary,
     normaliser=normalised,
     repairer=repaired,

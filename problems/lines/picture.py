@@ -1,77 +1,108 @@
-"""Station loads against the cycle time."""
+"""The chart and the printed lists of a line's stations."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
-import numpy as np
-
-from popsearch.common.numbers import Number
-from popsearch.problems import charts
+from popsearch.common.numbers import Number, plain
+from popsearch.problems.charts import ITEM, Bar, Chart, Style
+from popsearch.problems.instance import Row
+from popsearch.problems.lines.checker import station_loads
 from popsearch.problems.lines.instance import Placement
+from popsearch.problems.sheets import Share, Sheet
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-PLAIN = ("#9ecae1", "#6baed6")
-"""The colours of tasks, in turn."""
 MARKED = "#fdae6b"
-"""The colour of a marked task."""
+"""The colour of tasks that stand out."""
 
 
-class Panel(NamedTuple):
-    """One chart of loads."""
+@dataclass(frozen=True)
+class LoadedLine:
+    """A solution with its times. Its sums need `exactly()`."""
 
-    title: str
-    """What stands above it."""
     rows: Sequence[Placement]
     """The solution, in working order."""
     times: Sequence[Number]
     """The time of each row's task."""
-    marked: Sequence[bool]
-    """Whether each row's task stands out."""
+    limit_name: str
+    limit: Number
+    """The cycle time or the takt time."""
+    stations: int | None = None
+    """How many stations the line has, if its last ones may be empty."""
+    marks: Mapping[str, Style] = field(default_factory=dict)
+    """The style of each task that stands out."""
 
+    @cached_property
+    def loads(self) -> dict[int, Number]:
+        """The load of every station."""
+        return dict.fromkeys(range(1, (self.stations or 0) + 1), 0) | station_loads(self.rows, self.times)
 
-def draw_loads(panels: Sequence[Panel], limit_name: str, limit: Number, figure: "Figure") -> None:
-    """Draws panels one above the other, against a limit. The last is the solution's."""
-    from matplotlib.ticker import MaxNLocator
+    @cached_property
+    def steps(self) -> list[Row]:
+        """Each task with its times, which count from the start of the cycle."""
+        steps = []
+        elapsed: dict[int, Number] = defaultdict(int)
+        for row, time in zip(self.rows, self.times, strict=True):
+            start = elapsed[row.station]
+            elapsed[row.station] += time
+            remark = self.marks.get(row.task, ITEM).meaning or None
+            times = {"time": time, "start": start, "end": start + time}
+            steps.append({"station": row.station, "task": row.task, **times, "remark": remark})
+        return steps
 
-    solution = panels[-1].rows
-    figure.set_size_inches(12 if solution[-1].station < 100 else 20, 1 + 3.5 * len(panels))
-    grid = figure.subplots(len(panels), squeeze=False, sharex=True, sharey=True)[:, 0]
-    highest = float(limit) or 1
-    for axes, (title, rows, row_times, marked) in zip(grid, panels, strict=True):
-        times = np.array(row_times, float)
-        stations = np.array([row.station for row in rows])
-        loads: dict[int, float] = defaultdict(float)
-        bottoms = []
-        for station, time in zip(stations, times, strict=True):
-            bottoms.append(loads[station])
-            loads[station] += time
-        colours = [MARKED if mark else PLAIN[number % 2] for number, mark in enumerate(marked)]
-        charts.boxes(axes, stations - 0.42, stations + 0.42, bottoms, bottoms + times, facecolors=colours)
-        for row, bottom, time in zip(rows, bottoms, times, strict=True):
-            if len(rows) <= charts.MAX_LABELS and len(loads) <= 30 and time > 0.05 * float(limit):
-                axes.text(
-                    row.station,
-                    bottom + time / 2,
-                    charts.literal(row.task, 100 // len(loads) + 1),
-                    ha="center",
-                    va="center",
-                    fontsize=8,
-                )
-        axes.axhline(float(limit), color=charts.ALERT, linewidth=1)
-        axes.text(
-            1.01,
-            float(limit),
-            f"{limit_name} {limit}",
-            transform=axes.get_yaxis_transform(),
-            color=charts.ALERT,
-            va="center",
-            fontsize=9,
+    def chart(self, title: str = "") -> Chart:
+        """A row for each station, with its tasks end to end, against the limit."""
+        layers: dict[Style, list[Bar]] = defaultdict(list)
+        for step in self.steps:
+            details = step | {"station's load": self.loads[step["station"]]}
+            bar = Bar(step["station"] - 1, float(step["start"]), float(step["end"]), step["task"], details=details)
+            layers[self.marks.get(step["task"], ITEM)].append(bar)
+        return Chart(
+            rows=list(map(str, self.loads)),
+            layers=dict(layers),
+            title=title,
+            row_title="station",
+            axis_title="load",
+            lines={f"{self.limit_name} {plain(self.limit):.10g}": float(self.limit)},
+            figures={
+                "tasks": len(self.rows),
+                "stations": len(self.loads),
+                self.limit_name: self.limit,
+                "greatest load": max(self.loads.values()),
+                "utilisation": Share.of(sum(self.times), len(self.loads) * self.limit),
+            },
         )
-        axes.set_title(title, loc="right", fontsize=9)
-        highest = max(highest, *loads.values())
-        axes.set(ylabel="load", ylim=(0, 1.06 * highest), xlim=(0.4, max(solution[-1].station, *loads) + 0.6))
-    grid[-1].xaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
-    grid[-1].set_xlabel("station")
+
+    def sheets(self, before: "LoadedLine | None" = None) -> list[Sheet]:
+        """The list for each station, and their loads, beside those of an earlier line if there is one."""
+        counts = Counter(row.station for row in self.rows)
+        loads = [
+            {
+                "station": station,
+                "tasks": counts[station],
+                "load before": before.loads[station] if before else None,
+                "load": load,
+                "idle": max(0, self.limit - load),
+                f"over the {self.limit_name}": max(0, load - self.limit) or None,
+                "utilisation": Share.of(load, self.limit),
+            }
+            for station, load in self.loads.items()
+        ]
+        return [Sheet("by station", self.steps, page_by="station"), Sheet("loads", loads)]
+
+
+def sketch(solution: Sequence[Row]) -> Chart:
+    """Each station's tasks in their order. Rows hold no times, so all are equally long."""
+    counts: Counter[int] = Counter()
+    bars = []
+    for row in solution:
+        station = row["station"]
+        bars.append(Bar(station - 1, counts[station], counts[station] + 1, row["task"], details=row))
+        counts[station] += 1
+    return Chart(
+        rows=[str(station) for station in range(1, max(counts) + 1)],
+        layers={ITEM: bars},
+        row_title="station",
+        axis_title="tasks in working order",
+        columns=[""] * max(counts.values()),
+    )

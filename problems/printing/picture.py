@@ -1,62 +1,62 @@
-"""A Gantt chart of batches by material, with set-ups, and under each batch the share of its parts that are late."""
+"""A Gantt chart of batches. The parts of a batch share its bar, so that each has a place for its name."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from itertools import groupby
+from operator import itemgetter
 
-import numpy as np
-
-from popsearch.problems import charts
+from popsearch.problems.charts import ITEM, LATE, SETUP, Bar, Chart, Style, naturally_sorted, places
 from popsearch.problems.instance import Row
-from popsearch.problems.printing.instance import Print, Printing
-from popsearch.problems.printing.plans import TimedBatch, plan_of, timed_batches
+from popsearch.problems.printing.instance import Printing
+from popsearch.problems.printing.sheets import details, queues_of, setups_of
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-SETUP_COLOUR = "0.55"
-MAX_MATERIALS_IN_LEGEND = 20
-# About this many letters fit across the chart.
-LETTERS = 130
+BATCH = Style("printed together", "#27496d", 0.05, 0.12, is_item=False)
 
 
-def draw_batches(shop: Printing, solution: Sequence[Row], figure: "Figure") -> None:
-    """Draws a row of batches for each machine."""
-    batches = list(timed_batches(shop, plan_of(shop, Print.parse_all(solution))))
-    materials = list(dict.fromkeys(part.material for part in shop.parts))
-    colour = {
-        material: (*rgba[:3], 0.55) for material, rgba in zip(materials, charts.colours(len(materials)), strict=True)
-    }
-    figure.set_size_inches(12 if len(batches) < 500 else 20, min(14, 2.2 + 0.5 * len(shop.machines)))
-    axes = figure.add_subplot()
-
-    start = np.array([batch.start for batch in batches], float)
-    end = np.array([batch.end for batch in batches], float)
-    row = np.array([shop.machine_numbers[batch.machine.id] for batch in batches], float)
-    setup_start = np.where([batch.number > 1 for batch in batches], np.roll(end, 1), 0)
-    late_share = np.array([np.mean([part.tardiness_at(batch.end) > 0 for part in batch.parts]) for batch in batches])
-    colours = [colour[batch.parts[0].material] for batch in batches]
-    charts.boxes(axes, setup_start, start, row - 0.2, row + 0.2, facecolors=SETUP_COLOUR, linewidths=0)
-    charts.boxes(axes, start, end, row - 0.4, row + 0.3, facecolors=colours)
-    charts.boxes(axes, end - late_share * (end - start), end, row + 0.3, row + 0.42, facecolors=charts.ALERT)
-
-    horizon = end.max() or 1
-    if len(solution) <= charts.MAX_LABELS:
-        for batch in batches:
-            _name_parts(axes, batch, shop.machine_numbers[batch.machine.id], horizon)
-    charts.label_rows(axes, list(shop.machine_numbers))
-    legend: dict[str, Any] = {}
-    if len(colour) <= MAX_MATERIALS_IN_LEGEND:
-        legend = {material: {"facecolor": rgba} for material, rgba in colour.items()}
-    charts.legend(axes, legend | {"set-up": {"facecolor": SETUP_COLOUR}, "late parts (!)": {"facecolor": charts.ALERT}})
-    axes.set(xlim=(0, 1.005 * horizon), xlabel="time", ylabel="machine")
+def picture(shop: Printing, solution: Sequence[Row]) -> list[Chart]:
+    """A row for each machine, with its parts in their material's colour, and the late ones underlined."""
+    queues = queues_of(shop, solution)
+    setups = []
+    parts = []
+    for row, queue in enumerate(queues.values()):
+        for batch, setup in zip(queue, setups_of(queue), strict=True):
+            if setup:
+                about = {"for batch": batch.number, "time": setup}
+                setups.append(Bar(row, float(batch.start - setup), float(batch.start), details=about))
+            parts += [details(batch, part) for part in batch.parts]
+    batches, bars = _batches_and_parts(parts, places(queues))
+    late = [Bar(bar.row, bar.start, bar.end, bar.name) for bar in bars if bar.details and bar.details["late by"]]
+    chart = Chart(
+        rows=list(queues),
+        layers={SETUP: setups, ITEM: bars, BATCH: batches, LATE: late},
+        row_title="machine",
+        axis_title="time",
+        figures={
+            "parts": len(parts),
+            "late parts": len(late) if any(part.due is not None for part in shop.parts) else None,
+            "batches": len(batches),
+            "makespan": max(part["end"] for part in parts),
+        },
+    )
+    return [chart]
 
 
-def _name_parts(axes: "Axes", batch: TimedBatch, row: int, horizon: float) -> None:
-    """Writes as many of a batch's names as fit into its box, with a mark on the late ones."""
-    start = float(batch.start)
-    end = float(batch.end)
-    room = int(LETTERS * (end - start) / horizon)
-    if room > 2:
-        names = " ".join(f"{part.id}!" if part.tardiness_at(batch.end) else part.id for part in batch.parts)
-        axes.text((start + end) / 2, row - 0.05, charts.literal(names, room), ha="center", va="center", fontsize=8)
+def sketch(solution: Sequence[Row]) -> Chart:
+    """The batches on their machines."""
+    rows = places(naturally_sorted({row["machine"] for row in solution}))
+    batches, bars = _batches_and_parts(solution, rows)
+    return Chart(rows=list(rows), layers={ITEM: bars, BATCH: batches}, row_title="machine", axis_title="time")
+
+
+def _batches_and_parts(parts: Sequence[Row], rows: dict[str, int]) -> tuple[list[Bar], list[Bar]]:
+    """A bar for each batch, and an equal slice of it for each of its parts, which must stand together."""
+    batches = []
+    slices = []
+    for (machine, _), grouped in groupby(parts, itemgetter("machine", "batch")):
+        together = list(grouped)
+        batch = Bar(rows[machine], float(together[0]["start"]), float(together[0]["end"]))
+        batches.append(batch)
+        width = (batch.end - batch.start) / len(together)
+        for place, part in enumerate(together):
+            start = batch.start + place * width
+            slices.append(Bar(batch.row, start, start + width, part["part"], part.get("material", ""), part))
+    return batches, slices

@@ -7,10 +7,11 @@ from popsearch.problems.printing.generator import generate
 from popsearch.problems.printing.instance import Print, Printing
 from popsearch.problems.printing.model import PrintingModel
 from popsearch.problems.printing.operators import PositionBased, Scramble
-from popsearch.problems.printing.picture import draw_batches
+from popsearch.problems.printing.picture import picture, sketch
 from popsearch.problems.printing.plans import normalise
 from popsearch.problems.printing.published import DispatchEncoding, HeuristicEncoding
 from popsearch.problems.printing.repair import repaired
+from popsearch.problems.printing.sheets import sheets
 from popsearch.problems.printing.summary import summary
 from popsearch.problems.problem import Problem
 
@@ -27,7 +28,9 @@ PRINTING = Problem(
     count_items=lambda shop: len(shop.parts),
     operators=(PositionBased, Scramble),
     model=PrintingModel,
-    picture=draw_batches,
+    picture=picture,
+    sketch=sketch,
+    sheets=sheets,
     summary=summary,
     normaliser=normalise,
     readers=READERS,

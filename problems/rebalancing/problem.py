@@ -4,6 +4,7 @@ from functools import partial
 
 from popsearch.problems.lines.checker import normalise
 from popsearch.problems.lines.instance import Placement
+from popsearch.problems.lines.picture import sketch
 from popsearch.problems.problem import Problem
 from popsearch.problems.rebalancing.checker import check
 from popsearch.problems.rebalancing.encoding import RebalancingEncoding
@@ -11,7 +12,7 @@ from popsearch.problems.rebalancing.formats import READERS
 from popsearch.problems.rebalancing.generator import generate
 from popsearch.problems.rebalancing.instance import Rebalancing
 from popsearch.problems.rebalancing.model import RebalancingModel
-from popsearch.problems.rebalancing.picture import draw
+from popsearch.problems.rebalancing.picture import picture, sheets
 from popsearch.problems.rebalancing.repair import repaired
 from popsearch.problems.rebalancing.summary import summary
 
@@ -23,7 +24,9 @@ REBALANCING = Problem(
     encodings={"default": RebalancingEncoding, "bentaha": partial(RebalancingEncoding, as_published=True)},
     count_items=lambda line: len(line.tasks),
     model=RebalancingModel,
-    picture=draw,
+    picture=picture,
+    sketch=sketch,
+    sheets=sheets,
     summary=summary,
     normaliser=normalise,
     readers=READERS,

@@ -26,8 +26,9 @@ def test_a_run_fills_its_folder_and_its_config_repeats_it(cli, problem):
     assert cli("generate", problem, "size=30", "seed=3", "output=in.yaml")[0] == 0
     status, out, _ = cli("instance=in.yaml", *QUICK, "seed=5", "output=a")
     assert (status, out.splitlines()[-1]) == (0, "Written to a")
-    names = "checkpoint.npz config.yaml convergence.png history.csv result.json solution.csv solution.png solution.xlsx"
-    assert sorted(os.listdir("a")) == names.split()
+    solutions = [f"solution.{kind}" for kind in ("csv", "html", "png", "xlsx")]
+    others = ["checkpoint.npz", "config.yaml", "convergence.png", "history.csv", "result.json"]
+    assert sorted(os.listdir("a")) == others + solutions
     result = Result.load("a")
     rows = list(csv.DictReader(Path("a/solution.csv").read_text().splitlines()))
     assert rows == [{key: str(value) for key, value in row.items()} for row in result.solution]

@@ -1,0 +1,41 @@
+"""A result's page inside a notebook."""
+
+import html
+import weakref
+
+from popsearch.common.errors import InputError
+from popsearch.page import contents
+from popsearch.page.rendering import Shown, render
+from popsearch.problems.charts import sequence_chart
+from popsearch.problems.instance import Instance
+from popsearch.problems.registry import problem_named, problem_of
+
+# In pixels: what a page needs beside its charts, and the height from which a frame scrolls.
+SURROUNDINGS = 480
+MAX_HEIGHT = 1400
+
+# By the `id` of a result. They are kept here so that a result stays plain data, to be saved, compared and pickled.
+_instances: dict[int, Instance] = {}
+
+
+def keep_instance(result: Shown, instance: Instance) -> None:
+    """Remembers what a result has solved, for as long as the result lives."""
+    _instances[id(result)] = instance
+    weakref.finalize(result, _instances.pop, id(result))
+
+
+def in_a_frame(result: Shown) -> str:
+    """The page in a frame, which keeps its scripts and styles apart from the notebook's."""
+    instance = _instances.get(id(result))
+    try:
+        problem = problem_of(instance) if instance else problem_named(result.problem)
+    except InputError:  # a user's own problem, in a result that was loaded
+        charts = [sequence_chart(result.solution)]
+    else:
+        if instance is None and result.data:
+            instance = problem.instance(**result.data)
+        charts = problem.charts_of(instance, result.solution)
+    height = min(MAX_HEIGHT, SURROUNDINGS + sum(map(contents.height_of, charts)))
+    page = html.escape(render(result, instance, charts))
+    style = f"width: 100%; height: {height}px; border: 0"
+    return f'<iframe title="The solution" sandbox="allow-scripts" style="{style}" srcdoc="{page}"></iframe>'
