@@ -1,6 +1,7 @@
-"""The commands beside searching: check, generate and report."""
+"""The commands beside searching: check, generate, report and tune."""
 
 import contextlib
+import importlib.util
 from pathlib import Path
 from typing import Any
 
@@ -95,3 +96,12 @@ def report(words: list[str]) -> int:
     _refuse_others(values, "best", "output")
     print(f"Written to {write_report(folder, best and Path(best), Path(output or folder))}")
     return 0
+
+
+def tune(words: list[str]) -> int:
+    """`popsearch tune`: searches for the best settings, and writes them as an experiment file."""
+    if importlib.util.find_spec("optuna") is None:
+        raise InputError('tuning needs Optuna, which is an extra: pip install ".[tune]" in the project\'s folder')
+    from popsearch.cli.tuning import run_tuning
+
+    return run_tuning(words)

@@ -40,6 +40,7 @@ Other commands, each with its own --help:
   popsearch check INSTANCE SOLUTION            score a solution, and list each broken rule
   popsearch generate PROBLEM                   write a random instance
   popsearch report FOLDER                      tables, plots and tests of a sweep
+  popsearch tune FOLDER KEY=RANGE ...          find the best settings for a folder of instances
 
 Ctrl-C ends a run, and writes the best solution so far."""
 
@@ -64,4 +65,20 @@ popsearch report FOLDER [best=FILE.csv] [output=FOLDER]
 
 Gathers all runs under FOLDER into report.html, with the tables as CSV and LaTeX beside it.
 best= names a table with the columns instance and best, against which gaps are measured.""",
+    "tune": """\
+popsearch tune FOLDER KEY=RANGE ... [KEY=VALUE ...] [OPTION=VALUE ...]
+
+Tunes settings on some of the instances in FOLDER, tests the winner against the defaults on the others, and writes
+it as an experiment file. The same command again resumes the study, or joins it if it is still running.
+
+  popsearch tune shops/ algorithm=ga,memetic 'mutation.rate=interval(0,1)' stop.seconds=5 trials=100
+
+A range is a,b or choice(a,b), range(2,10,2), interval(0,1) or tag(log,interval(8,512)). A setting with one value,
+such as the limit of each run, holds throughout.
+  trials, minutes   the budget of the whole study; with neither, 50 trials
+  seeds             the runs of a trial on each instance; 2
+  holdout           the share of the instances that is kept for the test, or a folder of others; a third
+  best              a table with the columns instance and best, against which gaps are measured
+  output            the study's folder; runs/tune-FOLDER. overwrite=true replaces an earlier study
+  storage           the URL of a database for Optuna, in place of study.db in that folder""",
 }
