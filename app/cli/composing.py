@@ -1,12 +1,12 @@
 """Works out what the command line and the user's YAML ask for together: one run or a sweep, and in which folder."""
 
 import itertools
-import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydra.core.override_parser.types import IntervalSweep, Override
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
@@ -14,8 +14,6 @@ from popsearch.cli.config import GROUPS, Config
 from popsearch.cli.hydra_adapter import HydraApp
 from popsearch.cli.overrides import instances, key_of, quoted, translate
 from popsearch.common.errors import InputError, suggestion
-
-log = logging.getLogger("popsearch")
 
 COMMON_KEYS = [*Config.model_fields, "stop.seconds", "stop.iterations", "algorithm.population", "backend.threads"]
 
@@ -73,6 +71,16 @@ def _unresolved(config: DictConfig, key: str) -> str:
     return str(values or "")
 
 
+def _values(override: Override) -> list[str]:
+    """The values that an override lists. An interval, from which a sweeper plugin draws, lists its ends."""
+    value = override.value()
+    if isinstance(value, IntervalSweep):
+        return [str(value.start), str(value.end)]
+    if override.is_sweep_override():
+        return list(override.sweep_string_iterator())
+    return [override.get_value_element_as_str()]
+
+
 def _choices(app: HydraApp, overrides: list[str]) -> dict[str, list[str]]:
     """Lists each key's values, and refuses unknown keys and names in our own words."""
     choices = {}
@@ -82,10 +90,7 @@ def _choices(app: HydraApp, overrides: list[str]) -> dict[str, list[str]]:
             raise InputError(f"unknown key '{key}'; {suggestion(key, COMMON_KEYS)}")
         if override.is_delete():
             continue
-        if override.is_interval_sweep():
-            raise InputError(f"{key}: an interval cannot be swept; list its values, or use range()")
-        is_sweep = override.is_sweep_override()
-        values = list(override.sweep_string_iterator()) if is_sweep else [override.get_value_element_as_str()]
+        values = _values(override)
         if not values:
             raise InputError(f"{str(override.input_line).lstrip('+')} gives no value")
         known = app.options(key) if key in GROUPS else values
@@ -153,10 +158,7 @@ def read_command(app: HydraApp, settings: list[str]) -> Command:
 
 def placing_overrides(command: Command, output: Path | None) -> list[str]:
     """Overrides that give the job its `output`, and keep Hydra from making or entering other folders."""
-    overrides = ["hydra.job.chdir=false"]  # relative paths would lose their meaning
-    if command.is_sweep and _unresolved(command.shared, "hydra.sweep.subdir"):
-        log.warning("hydra.sweep.subdir has no effect: each job's folder is named by its settings")
-        overrides.append("hydra.sweep.subdir=''")
+    overrides = ["hydra.job.chdir=false"]  # a job enters its folder itself, once it has read its relative paths
     if output:
         overrides.append(f"++output={quoted(str(output))}")
     if output and (command.is_sweep or _unresolved(command.shared, command.folder_key)):
