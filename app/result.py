@@ -8,6 +8,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from popsearch import page
 from popsearch.common.errors import in_file
 from popsearch.common.field_docs import shows_fields
 from popsearch.common.files.atomic import write_text
@@ -109,6 +110,10 @@ class Result:
             lines += [f"after {stage['algorithm']}: {show(stage['objective'])}" for stage in self.stages]
         lines.append(f"stopped because {REASONS.get(self.stopped, self.stopped)}")
         return "\n  ".join(lines + self.notes)
+
+    def _repr_html_(self) -> str:
+        """What Jupyter shows: the solution's chart, with its key figures."""
+        return page.in_a_frame(self)
 
     def _what_is_proved(self, bound: float) -> str:
         first, *later = self.objective

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from popsearch import folder
+from popsearch import folder, page
 from popsearch.common.errors import InputError
 from popsearch.engine import checkpoint
 from popsearch.engine.algorithms.population import PopulationAlgorithm
@@ -53,6 +53,7 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
                 context.checkpoints = checkpoint.Checkpoints(output, request.checkpoint_seconds, header)
             stage_log = run_stages(context, stages, request.stop, identity["seed"], initial, snapshot)
         result = result_of(request, context, stage_log, identity, asked, start)
+        page.keep_instance(result, request.instance)
         if output:
             if resumes_here:
                 set_edits_aside(request.instance, output)

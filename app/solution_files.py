@@ -6,12 +6,13 @@ from typing import Any, get_args
 
 from popsearch.common.errors import InputError
 from popsearch.common.files import documents
+from popsearch.common.files.sheets import sheets
 from popsearch.common.files.source import Source
 from popsearch.common.files.tables import Columns, require_table
 from popsearch.problems.instance import Instance, Row
 from popsearch.problems.reading import Options
 from popsearch.problems.registry import problem_of
-from popsearch.table_files import FORMULA
+from popsearch.table_files import FORMULA, SOLUTION_SHEET
 
 
 def rows_in_file(instance: Instance, path: Path, options: Options) -> list[Row]:
@@ -42,6 +43,9 @@ def _read_table(instance: Instance, source: Source, options: Mapping[str, Any]) 
     required = tuple(key for key, field in fields.items() if field.is_required())
     numeric = tuple(key for key, field in fields.items() if _holds_numbers(field.annotation))
     columns = Columns(required, tuple(fields.keys() - required), numeric)
+    names = [sheet.name for sheet in sheets(source)]
+    if SOLUTION_SHEET in names and options.get("sheet") not in names:  # the others are lists for printing
+        options = {**options, "sheet": SOLUTION_SHEET}
     table = require_table(source, columns, options)
 
     def unguarded(name: str) -> str:
