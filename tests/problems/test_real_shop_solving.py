@@ -139,3 +139,29 @@ def test_every_algorithm_improves_on_random_schedules(algorithm):
     shop = instance_of("real_shop")
     result = popsearch.solve(shop, algorithm, seeded=False, iterations=3, backend="cpu")
     assert result.objective["weighted_tardiness"] < result.history[0]["weighted_tardiness"]
+
+
+@pytest.mark.parametrize("algorithm", ["memetic", "aco"])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        *({"moves": {key: 0.5}} for key in ("critical_share", "reassign_share", "further", "job_share")),
+        {"moves": {"refresh_moves": 2}},
+        {"parallel_moves": 8},
+    ],
+)
+def test_the_tabu_search_refuses_the_settings_of_random_moves(algorithm, settings):
+    (key,) = settings.get("moves", settings)
+    with pytest.raises(popsearch.InputError, match=f"{key} has no effect"):
+        popsearch.solve(instance_of("shop_with_breaks"), algorithm, iterations=1, backend="cpu", **settings)
+
+
+def test_the_tabu_search_records_the_one_setting_of_moves_that_it_uses():
+    shop = instance_of("shop_with_breaks")
+    result = popsearch.solve(shop, "memetic", moves={"modes_tried": 2}, iterations=0, backend="cpu")
+    assert result.config["algorithm"]["moves"] == {"modes_tried": 2}
+
+
+def test_windows_refuse_moves_of_whole_jobs():
+    with pytest.raises(popsearch.InputError, match="job_share has no effect"):
+        popsearch.solve(instance_of("real_shop"), "split_sa", pieces=2, moves={"job_share": 0.1}, iterations=1)

@@ -13,6 +13,7 @@ from popsearch.kernels.jobshop.real.shifting import shift
 from popsearch.kernels.jobshop.real.timing import NOBODY
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.stepping import Best
 from popsearch.kernels.warp import lane, warp_first_lane, warp_min_cost, warp_sync, width
 from popsearch.kernels.warp_lists import warp_fill
 
@@ -31,8 +32,7 @@ class RealTabuScratch(NamedTuple):
     enters_from: Ints
     """By mode: the step from which its operation may take it again."""
     cost: Ints
-    best: Genome
-    best_cost: Ints
+    best: Best
 
 
 class Candidate(NamedTuple):
@@ -73,16 +73,15 @@ class RealTabu(NamedTuple):
         """Loads a genome, with nothing tabu."""
         cost = self.moves.load(genome, work.moves)
         write_cost(work.cost, cost)
-        write_cost(work.best_cost, cost)
         warp_fill(work.shifts_from, 0, len(work.shifts_from), 0)
         warp_fill(work.enters_from, 0, len(work.enters_from), 0)
-        self.moves.store(work.best, work.moves)
+        work.best.keep(self.moves, work.moves, cost)
 
     def step(self, work: RealTabuScratch, rng: Random, step: int, steps: int) -> bool:
         """Tries the best move. Returns whether there was any."""
         graph = work.moves.graph
         cost = read_cost(work.cost)
-        best_cost = read_cost(work.best_cost)
+        best_cost = read_cost(work.best.cost)
         self.moves.prepare(work.moves)
         estimate, move = self.best_move(work, Round(step, best_cost[0] - cost[0], rng.bits()))
         if estimate == INF:
@@ -105,15 +104,13 @@ class RealTabu(NamedTuple):
             write_cost(work.cost, new)
             self.moves.accept(work.moves)
             if better(new, best_cost):
-                write_cost(work.best_cost, new)
-                self.moves.store(work.best, work.moves)
+                work.best.keep(self.moves, work.moves, new)
         warp_sync()
         return True
 
     def report(self, genome: Genome, work: RealTabuScratch) -> Cost:
         """Writes the best schedule so far."""
-        genome.take(work.best)
-        return read_cost(work.best_cost)
+        return work.best.report(genome)
 
     def best_move(self, work: RealTabuScratch, this_round: Round) -> tuple[int, Relocation]:
         """The least estimate and its move. Each lane takes some of the critical operations."""

@@ -7,12 +7,13 @@ merged schedule is always timed anew.
 from typing import NamedTuple
 
 from popsearch.kernels.arrays import Floats, Ints
-from popsearch.kernels.cost import INF, Cost, difference, read_cost, write_cost
+from popsearch.kernels.cost import Cost, write_cost
 from popsearch.kernels.jobshop.real.moves import RealMoves, RealMovesScratch
 from popsearch.kernels.jobshop.real.outlook import WINDOW_START, WINDOW_STOP
 from popsearch.kernels.pieces import Split
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random
+from popsearch.kernels.stepping import metropolis_step
 from popsearch.kernels.warp import lane, warp_sync, width
 
 
@@ -53,13 +54,9 @@ class WindowAnnealing(NamedTuple):
 
     def step(self, work: WindowScratch, rng: Random) -> None:
         """Proposes a move, and makes it if it passes Metropolis's test."""
-        cost = read_cost(work.cost)
-        threshold = rng.exponential() * self.heat[work.level[0]]
-        new, _ = self.moves.propose(work.moves, rng, cost[0] + int(threshold * self.typical_change[0]))
-        level, delta = difference(new, cost)
-        if new[0] < INF and delta <= threshold * self.typical_change[level]:
-            self.moves.accept(work.moves)
-            write_cost(work.cost, new)
+        change = self.typical_change
+        hot = (change[0], change[1], change[2], change[3])
+        metropolis_step(self.moves, work.moves, work.cost, rng, self.heat[work.level[0]], hot)
 
     def close(self, genome: Genome, out: Genome, work: WindowScratch) -> tuple[int, int, int]:
         """Writes the window. Its score is the first cost."""

@@ -132,7 +132,7 @@ class RealShopEncoding(Encoding):
     def local_search(self, tuning: Tuning) -> Component[LocalSearch]:
         """A tabu search where the worst job decides the objective, and else a short annealing."""
         if self.items.shop.objective_names[0] in PEAKS:
-            return real_tabu(real_moves(self.tables, self.decoder, self.lower_bounds, tuning), tuning)
+            return real_tabu(self.tables, self.decoder, self.lower_bounds, tuning)
         settings = tuning.resolve(RealAnnealingSettings, heat=0.5)
         hot = [settings.heat * change for change in self.typical_changes()]
         return short_annealing(self, self.moves(tuning), hot, fall=settings.cooling - 1)
@@ -145,7 +145,7 @@ class RealShopEncoding(Encoding):
         """Windows of the schedule, annealed on those moves."""
         hot, cold = self._temperatures(tuning)
         settings = tuning.resolve(RealAnnealingSettings, heat=hot, cooling=round(hot / cold))
-        moves = real_moves(self.tables, self.decoder, self.lower_bounds, tuning)
+        moves = real_moves(self.tables, self.decoder, self.lower_bounds, tuning, in_windows=pieces > 1)
         return window_annealing(moves, pieces, settings, self.typical_changes())
 
     def _temperatures(self, tuning: Tuning) -> tuple[float, float]:

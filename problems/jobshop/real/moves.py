@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from popsearch.common.errors import InputError
 from popsearch.kernels.cost import COST_LENGTH
 from popsearch.kernels.jobshop.real import outlook
 from popsearch.kernels.jobshop.real.decoder import Decoder
@@ -15,11 +16,12 @@ from popsearch.kernels.jobshop.real.objectives import FLOW_TIME, MAKESPAN, WEIGH
 from popsearch.kernels.jobshop.real.outlook import MAX_FLOW, Outlook, Pulls
 from popsearch.kernels.jobshop.real.retiming import BLOCK, Ripple
 from popsearch.kernels.jobshop.real.tabu import RealTabu, RealTabuScratch
+from popsearch.kernels.stepping import Best
 from popsearch.problems.components import Component, blank_genome, ints, longs
 from popsearch.problems.jobshop.instance import OBJECTIVES
 from popsearch.problems.jobshop.real.items import RealItems
 from popsearch.problems.jobshop.real.lists import Times, as_arrays
-from popsearch.problems.jobshop.real.settings import RealMovesSettings, RealTabuSettings
+from popsearch.problems.jobshop.real.settings import RealMovesSettings, RealTabuMovesSettings, RealTabuSettings
 from popsearch.problems.jobshop.real.tables import Tables
 from popsearch.problems.tuning import Tuning
 
@@ -29,10 +31,21 @@ PEAKS = {"makespan", "max_tardiness"}
 """The objectives that the worst job decides."""
 
 
-def real_moves(tables: Tables, decoder: Decoder, bounds: Mapping[str, int], tuning: Tuning) -> Component[RealMoves]:
-    """The moves on which every search of a real shop walks. `decoder` is the device's."""
+def real_moves(
+    tables: Tables, decoder: Decoder, bounds: Mapping[str, int], tuning: Tuning, *, in_windows: bool = False
+) -> Component[RealMoves]:
+    """The random moves of a real shop. `decoder` is the device's."""
+    settings = tuning.resolve(RealMovesSettings, **_defaults(tables) | ({"job_share": 0} if in_windows else {}))
+    if in_windows and settings.job_share:
+        raise InputError("algorithm.moves.job_share has no effect with pieces above 1: a job does not fit a window")
+    moves = _moves(tables, decoder, bounds, settings, attempts=tuning.parallel_moves())
+    return Component(moves, _scratch(tables), move_nanoseconds(tables, tuning), per_warp=True)
+
+
+def _moves(
+    tables: Tables, decoder: Decoder, bounds: Mapping[str, int], settings: RealMovesSettings, attempts: int
+) -> RealMoves:
     items = tables.items
-    settings = tuning.resolve(RealMovesSettings, **_defaults(tables))
     objectives = [OBJECTIVES.index(name) for name in items.shop.objective_names]
     aims = [objective for objective in objectives if objective <= FLOW_TIME] or [MAKESPAN]
     mix = Mix(
@@ -42,19 +55,18 @@ def real_moves(tables: Tables, decoder: Decoder, bounds: Mapping[str, int], tuni
         further_shares=round(SHARES * settings.further),
         modes_tried=settings.modes_tried,
     )
-    moves = RealMoves(
+    return RealMoves(
         decoder=decoder,
         mix=mix,
         pulls=_pulls(items, is_first=objectives[0] == WEIGHTED_TARDINESS),
         progress=_progress(items),
-        attempts=tuning.parallel_moves(),
+        attempts=attempts,
         ripples=_ripples(items),
         refresh_moves=settings.refresh_moves,
         aims=as_arrays(aims),
         floors=as_arrays(Times(bounds[OBJECTIVES[aim]] for aim in aims)),
         first_objective=objectives[0],
     )
-    return Component(moves, _scratch(tables), move_nanoseconds(tables, tuning), per_warp=True)
 
 
 def move_nanoseconds(tables: Tables, tuning: Tuning) -> int:
@@ -144,19 +156,20 @@ def _scratch(tables: Tables) -> RealMovesScratch:
     )
 
 
-def real_tabu(moves: Component[RealMoves], tuning: Tuning) -> Component[RealTabu]:
-    """The tabu search on these moves. It makes whichever has the best estimate, so that must be right about breaks."""
+def real_tabu(tables: Tables, decoder: Decoder, bounds: Mapping[str, int], tuning: Tuning) -> Component[RealTabu]:
+    """The tabu search. It makes whichever move has the best estimate, so that must be fresh, and right about breaks."""
     settings = tuning.resolve(RealTabuSettings)
-    decoder = moves.kernel.decoder
+    modes_tried = tuning.resolve(RealTabuMovesSettings).modes_tried
+    of_moves = RealMovesSettings(modes_tried=modes_tried, job_share=0, refresh_moves=1)
+    moves = _moves(tables, decoder, bounds, of_moves, attempts=1)
     size = len(decoder.job)
     has_breaks = bool(np.any(np.asarray(decoder.timing.calendar)))
-    search = RealTabu(moves.kernel._replace(heeds_breaks=has_breaks, refresh_moves=1), settings.tenure)
+    search = RealTabu(moves._replace(heeds_breaks=has_breaks), settings.tenure)
     scratch = RealTabuScratch(
-        moves=moves.scratch,
+        moves=_scratch(tables),
         shifts_from=ints(size + len(decoder.timing.available)),
         enters_from=ints(len(decoder.timing.duration)),
         cost=longs(COST_LENGTH),
-        best=blank_genome(size),
-        best_cost=longs(COST_LENGTH),
+        best=Best(blank_genome(size), longs(COST_LENGTH)),
     )
     return Component(search, scratch, nanoseconds=3000 + 50 * size, per_warp=True)

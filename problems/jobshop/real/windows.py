@@ -25,8 +25,6 @@ def window_annealing(
     size = len(kernel.decoder.job)
     if 2 * windows > max(2, size):
         raise InputError(f"algorithm.pieces={windows} leaves a window without two of the {size} operations")
-    if windows > 1:  # a whole job does not fit into a window
-        kernel = kernel._replace(mix=kernel.mix._replace(rekeying_shares=0))
     heat = settings.heat * np.geomspace(1, 1 / settings.cooling, COOLING_LEVELS)
     search = WindowAnnealing(kernel, windows, heat, np.array(typical_changes, float))
     scratch = WindowScratch(moves.scratch, longs(COST_LENGTH), longs(1))
