@@ -1,5 +1,6 @@
 """The state of a shop at the time of replanning: what has started, and what is left to plan."""
 
+import weakref
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,11 +33,24 @@ class Started:
     """Running operations that may not pause and meet a new break. They start again."""
 
 
+_known: dict[int, Started] = {}
+"""By the identity of a shop, for as long as that lives. A shop cannot be hashed, but never changes."""
+
+
 def started_in(shop: JobShop, previous: Sequence[Booking] | None = None) -> Started:
-    """The state that the shop's previous plan, or the one given, has reached at `now`."""
+    """The state that the shop's previous plan, or the one given, has reached at `now`. Callers must not change it."""
     if shop.now is None:
         return Started([network_of(job) for job in shop.jobs])
-    previous = bookings_of(shop, shop.previous or ()) if previous is None else previous
+    if previous is not None:
+        return _state_at_now(shop, previous)
+    if id(shop) not in _known:
+        _known[id(shop)] = _state_at_now(shop, bookings_of(shop, shop.previous or ()))
+        weakref.finalize(shop, _known.pop, id(shop), None)
+    return _known[id(shop)]
+
+
+def _state_at_now(shop: JobShop, previous: Sequence[Booking]) -> Started:
+    assert shop.now is not None
     operations = operations_of(shop)
     planned: dict[str, list[Booking]] = {job.id: [] for job in shop.jobs}
     state = Started(now=shop.now)

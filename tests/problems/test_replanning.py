@@ -9,6 +9,7 @@ from real_shops import random_shop
 
 import popsearch
 from popsearch import InputError, JobShop
+from popsearch.problems.jobshop import started
 
 
 def job(name, *steps, **keys):
@@ -45,6 +46,17 @@ def test_a_breakdown_a_new_job_and_a_cancelled_one(tmp_path):
     moved = dict.fromkeys(["job A operation 1", "job A operation 2", "job B operation 1"], "moved")
     assert changes == moved | {"job C operation 1": "dropped", "job D operation 1": "added"}
     assert popsearch.check(today, result).feasible
+
+
+def test_each_replanning_has_its_own_state_and_works_it_out_once(monkeypatch):
+    """The shops die one by one, so later ones get the addresses of earlier ones."""
+    calls = []
+    state_at_now = started._state_at_now
+    monkeypatch.setattr(started, "_state_at_now", lambda *given: calls.append(1) or state_at_now(*given))
+    for now, frozen in [(0, 0), (5, 1), (15, 3), (25, 4)] * 3:
+        result = solved(JobShop(jobs=[A, B, C], now=now), initial=YESTERDAY, iterations=0)
+        assert f"{frozen} operations had started before {now}, and are frozen" in result.notes
+    assert len(calls) == 12
 
 
 def test_an_operation_that_may_not_pause_starts_again_after_a_breakdown():
