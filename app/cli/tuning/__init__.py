@@ -3,7 +3,6 @@
 import contextlib
 import logging
 import shlex
-import signal
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
@@ -24,6 +23,8 @@ from popsearch.cli.tuning.runs import Run, RunError, Stopped
 from popsearch.cli.tuning.space import Space, as_words
 from popsearch.cli.tuning.trials import Tuner, ended_trials
 from popsearch.common.errors import InputError, listed
+from popsearch.engine.own_mutation import OwnMutation
+from popsearch.interrupt import STOP_SIGNALS, handling
 
 log = logging.getLogger("popsearch")
 
@@ -53,13 +54,7 @@ def _setup(options: Options, space: Space, tuning: list[InstanceFile], held: lis
     def by_name(instances: list[InstanceFile]) -> dict[str, str]:
         return {f"{Path(file.path).name} {file.fingerprint[:8]}": file.fingerprint for file in instances}
 
-    # The name of a run holds the hash of a user's mutation.
-    with_code = [key for key, values in space.ranges.items() if ".py" in str(values) and key != "problem"]
-    code = {
-        f"{key}={value}": Run(space.config({key: value}), tuning[0], 0).name()
-        for key in with_code
-        for value in space.ranges[key].extremes()
-    }
+    code = {function: OwnMutation(function=function).code for function in space.own_mutations()}
     return {
         "settings": {key: str(values) for key, values in space.ranges.items() if key != "backend.device"},
         "instances to tune on": by_name(tuning),
@@ -78,14 +73,15 @@ def _conclude(tuner: Tuner, held: list[InstanceFile]) -> int:
     if not complete:
         raise InputError(f"every trial was refused, the last because of {trials[-1].user_attrs['cause']}")
     winner = min(complete, key=lambda notes: (notes["gaps"], notes["trial"]))
-    configs = {f"trial {winner['trial']}": space.config(winner["settings"])}
-    request = request_for(Run(space.config(winner["settings"]), held[0], 0).job())
+    config = space.config(space.with_fixed(winner["settings"]))
+    request = request_for(Run(config, held[0], 0).job())
+    configs = {f"trial {winner['trial']}": config}
     if space.untuned() != space.defaults():
         configs["the untuned settings"] = space.config(space.untuned())
     configs["the defaults"] = space.config(space.defaults())
     base = "the best known values" if options.best else list(configs)[1]
     lines = [
-        f"The winner is trial {winner['trial']}: {as_words(space.tuned_part(winner['settings']))}",
+        f"The winner is trial {winner['trial']}: {as_words(winner['settings'])}",
         f"Where it was tuned, which flatters it, its mean gap to {base} is {winner['gaps'][0]:+.2f}%.",
     ]
     log.info("Testing the winner on %s", listed(file.path for file in held))
@@ -126,13 +122,22 @@ def _tune(options: Options, space: Space) -> int:
         return _conclude(tuner, held)
 
 
+def _stop(number: int, frame: object) -> None:
+    raise Stopped(number)
+
+
 def run_tuning(words: list[str]) -> int:
     """Runs or resumes the study that the words ask for, and returns the exit status."""
     options, settings = split_words(words)
     try:
-        with _quiet_logs(), explained(settings), hydra_adapter.opened(["--multirun"], config_nodes()) as app:
+        with (
+            handling(STOP_SIGNALS, _stop),
+            _quiet_logs(),
+            explained(settings),
+            hydra_adapter.opened(["--multirun"], config_nodes()) as app,
+        ):
             return _tune(options, Space(app, settings))
-    except (Stopped, KeyboardInterrupt) as stop:
+    except Stopped as stop:
         again = "without overwrite=true" if options.overwrite else "again"
         log.info("The study was stopped. Run the command %s to go on.", again)
-        return 128 + (stop.number if isinstance(stop, Stopped) else signal.SIGINT)
+        return 128 + stop.number

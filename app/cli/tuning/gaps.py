@@ -7,7 +7,7 @@ from fractions import Fraction
 from popsearch.report.costs import Cost, cost_of, mean_cost
 from popsearch.result import Result, objectives_of
 
-# Optuna takes one number. In it each objective weighs so much of the one before, which leaves it only ties to decide.
+# Optuna takes one number. In it each objective weighs so much of the one before, so it decides near ties only.
 LATER_WEIGHT = 1e-6
 
 

@@ -42,7 +42,7 @@ class Prober:
                 raise InputError(f"the settings without their ranges cannot be used: {fault}")
 
     def _draws_with(self, key: str, value: Value) -> list[Settings]:
-        draws = (settings for settings in self._space.random_draws(0, {key: value}) if key in settings)
+        draws = (self._space.with_fixed(drawn) for drawn in self._space.random_draws(0, {key: value}) if key in drawn)
         if found := list(itertools.islice(draws, ATTEMPTS)):
             return found
         raise InputError(f"{key} applies to none of the algorithms and operators that can be chosen together")

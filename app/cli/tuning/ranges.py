@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import IntervalSweep, Override, RangeSweep
@@ -21,19 +21,19 @@ END_MARGIN = 1e-6
 class Choices:
     """Values without an order. A fixed setting has just one."""
 
-    names: dict[str, str]
-    """Each value as Hydra reads it, with the name of the algorithm or operator that it may stand for."""
+    values: dict[str, Any]
+    """Each value as it is typed, and as Hydra reads it."""
 
     def suggest(self, trial: Trial, key: str) -> Value:
         """The value for a trial."""
-        return trial.suggest_categorical(key, list(self.names))
+        return trial.suggest_categorical(key, list(self.values))
 
     def extremes(self) -> list[Value]:
         """The values that show whether all can be used."""
-        return list(self.names)
+        return list(self.values)
 
     def __str__(self) -> str:
-        return ",".join(self.names)
+        return ",".join(self.values)
 
 
 @dataclass(frozen=True)
@@ -80,10 +80,7 @@ def _rounded(value: float, digits: int) -> float:
 def _choices(texts: Iterable[str]) -> Choices:
     """Sorted, so that the same values in another order are the same range to a resumed study."""
     parser = OverridesParser.create()
-    values = {text: parser.parse_override(f"key={text}").value() for text in sorted(texts)}
-    return Choices(
-        {text: str(value.get("name") if isinstance(value, dict) else value) for text, value in values.items()}
-    )
+    return Choices({text: parser.parse_override(f"key={text}").value() for text in sorted(texts)})
 
 
 def _steps(sweep: RangeSweep, *, log: bool) -> Range:

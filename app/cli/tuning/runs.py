@@ -22,7 +22,7 @@ LOCKS = ".locks"
 
 
 class Stopped(BaseException):
-    """A signal has cut a run short, so that its result says nothing about its settings."""
+    """A signal has ended the study. A run that it has cut short says nothing about its settings, and is not kept."""
 
     def __init__(self, number: int) -> None:
         self.number = number

@@ -12,6 +12,7 @@ from popsearch.cli.hydra_adapter import HydraApp
 from popsearch.cli.single import METHOD_KEYS
 from popsearch.cli.tuning.ranges import Choices, Range, Value, range_of
 from popsearch.common.errors import InputError, listed
+from popsearch.common.files.user_code import is_reference
 from popsearch.common.named import Named
 from popsearch.engine.algorithms import Algorithm
 from popsearch.engine.operators import Selection
@@ -39,13 +40,23 @@ def as_words(settings: Settings) -> str:
     return " ".join(f"{key}={value}" for key, value in settings.items())
 
 
-def _has_field(group: str, name: str, field: str) -> bool:
+def _has_field(group: str, choice: Any, field: str) -> bool:
+    name = str(choice.get("name") if isinstance(choice, dict) else choice)
     kind = FAMILIES[group].kinds.get(name)
     return kind is None or name == "auto" or field in kind.model_fields or field in getattr(kind, "synonyms", {})
 
 
 def _is_of_method(key: str) -> bool:
     return key.partition(".")[0] in METHOD_KEYS
+
+
+def _references_in(value: Any) -> list[str]:
+    """The user's files that a value names, at any depth."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [reference for part in value for reference in _references_in(part)]
+    return [value] if is_reference(value) else []
 
 
 class Space:
@@ -72,16 +83,16 @@ class Space:
             raise InputError(f"{other} must have one value: only {listed(sorted(METHOD_KEYS))} can be tuned")
 
     def draw(self, trial: optuna.Trial, forced: Mapping[str, Value] | None = None) -> Settings:
-        """A trial's settings: those that its algorithm and its operators have."""
-        given = {**self.fixed, **(forced or {})}
-        settings: Settings = {}
-        for key, values in self.ranges.items():
-            if self._applies(key, settings):
-                settings[key] = given[key] if key in given else values.suggest(trial, key)
-        return settings
+        """A trial's values of the tuned settings that its algorithm and its operators have."""
+        forced = forced or {}
+        drawn: Settings = {}
+        for key in self.tuned:
+            if self._applies(key, drawn):
+                drawn[key] = forced[key] if key in forced else self.ranges[key].suggest(trial, key)
+        return drawn
 
     def random_draws(self, seed: int, forced: Mapping[str, Value] | None = None) -> Iterator[Settings]:
-        """Settings that are drawn at random."""
+        """Draws that are made at random."""
         study = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
         for _ in range(MAX_DRAWS):
             yield self.draw(study.ask(), forced)
@@ -89,16 +100,16 @@ class Space:
     def _applies(self, key: str, chosen: Settings) -> bool:
         """A setting that none of a group's choices has counts as applying, so that it is refused and not lost."""
         for group, field in owners(key).items():
-            values = self.ranges.get(group)
-            if group in chosen and isinstance(values, Choices):
-                having = [text for text, name in values.names.items() if _has_field(group, name, field)]
+            choices = self.ranges.get(group)
+            if group in chosen and isinstance(choices, Choices):
+                having = [text for text, choice in choices.values.items() if _has_field(group, choice, field)]
                 if having and chosen[group] not in having:
                     return False
         return True
 
-    def tuned_part(self, settings: Settings) -> Settings:
-        """The settings without the fixed ones."""
-        return {key: value for key, value in settings.items() if key in self.tuned}
+    def with_fixed(self, drawn: Settings) -> Settings:
+        """A draw, and the fixed settings that apply to it."""
+        return {key: value for key, value in self.fixed.items() if self._applies(key, drawn)} | drawn
 
     def defaults(self) -> Settings:
         """The problem, the limits and the backend alone, which leave the method to popsearch."""
@@ -107,6 +118,11 @@ class Space:
     def untuned(self) -> Settings:
         """The fixed settings, but for those of an algorithm or an operator that is itself tuned."""
         return {key: value for key, value in self.fixed.items() if owners(key).keys().isdisjoint(self.tuned)}
+
+    def own_mutations(self) -> list[str]:
+        """The user's functions that some trial may use, as `file.py:name`."""
+        ranges = [choices for key, choices in self.ranges.items() if _is_of_method(key)]
+        return _references_in([choices.values for choices in ranges if isinstance(choices, Choices)])
 
     def config(self, settings: Settings) -> Config:
         """The config that the command line would make of these settings."""

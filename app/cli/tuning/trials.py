@@ -110,7 +110,7 @@ class Tuner:
         trial = self.study.ask()
         while (settings := self.space.draw(trial)) in tried:
             self.study.tell(trial, state=TrialState.FAIL)
-            self.study.enqueue_trial(self.space.tuned_part(untried))
+            self.study.enqueue_trial(untried)
             trial = self.study.ask()
         trial.set_user_attr("settings", settings)
         trial.set_user_attr(
@@ -120,7 +120,7 @@ class Tuner:
 
     def _evaluate(self, trial: optuna.Trial, references: list[Cost]) -> None:
         settings = trial.user_attrs["settings"]
-        head = f"trial {trial.user_attrs['trial']}: {as_words(self.space.tuned_part(settings))}"
+        head = f"trial {trial.user_attrs['trial']}: {as_words(settings)}"
         try:
             found = self._race(trial, references)
         except RunError as error:
@@ -139,16 +139,18 @@ class Tuner:
 
     def _race(self, trial: optuna.Trial, references: list[Cost]) -> list[Cost]:
         """The gaps of a trial's runs, until it is pruned."""
-        config = self.space.config(trial.user_attrs["settings"])
+        config = self.space.config(self.space.with_fixed(trial.user_attrs["settings"]))
         store = RunStore(self.options.folder)
         count = len(self.instances)
         # Each trial has an order of its own, or the study would fit the instances that come first.
         order = random.Random(f"{self.options.seed} {trial.user_attrs['trial']}").sample(range(count), count)
+        best = min((other.value for other in ended_trials(self.study) if other.value is not None), default=math.inf)
         found = []
         for round_number, seed in enumerate(self.seeds):
             for place in order:
                 found.append(gaps.gaps(store.result(Run(config, self.instances[place], seed)), references[place]))
                 trial.report(gaps.score(found[-1]), step=round_number * count + place)
-                if trial.should_prune():
+                # The pruner spares a trial whose mean leads, but only after its test, which ties make slow.
+                if fmean(map(gaps.score, found)) > best and trial.should_prune():
                     return found
         return found
