@@ -6,6 +6,7 @@ The classes and their fields are public. Their methods belong to the engine, and
 """
 
 from popsearch.engine.operators import (
+    Block,
     Choice,
     Insert,
     Mixed,
@@ -13,12 +14,14 @@ from popsearch.engine.operators import (
     PartiallyMapped,
     PrecedencePreserving,
     Rank,
+    Reversal,
     Roulette,
     Swap,
     Tournament,
 )
 
 __all__ = [
+    "Block",
     "Choice",
     "Insert",
     "Mixed",
@@ -26,6 +29,7 @@ __all__ = [
     "PartiallyMapped",
     "PrecedencePreserving",
     "Rank",
+    "Reversal",
     "Roulette",
     "Swap",
     "Tournament",

@@ -1,6 +1,8 @@
 """What an instance asks to optimise. This is the one place that knows an objective's direction and priority."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+import sys
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from fractions import Fraction
@@ -16,6 +18,10 @@ V = TypeVar("V")
 
 # A target counts as reached within this share of the value, which covers a float's rounding.
 TARGET_TOLERANCE = 1e-9
+# The same for a value that is computed in floats, and a bound on it.
+BOUND_TOLERANCE = 1e-12
+VIOLATION = "violation"
+"""The last of the values of a solution that is infeasible by some amount. A feasible one has no such entry."""
 
 
 class Sense(Enum):
@@ -41,6 +47,8 @@ class Objective:
     """The value at a cost of zero."""
     slack: Ratio = 0
     """The most by which rounding makes a cost misstate the value."""
+    tolerance: float = 0
+    """If above 0, the value is computed in floats, and two computations may also differ by this share of it."""
 
     @property
     def is_maximised(self) -> bool:
@@ -67,7 +75,8 @@ class Objective:
         """The slack, widened by the last digits, which a result's rows and floats do not keep."""
         if not self.slack:
             return 0
-        return float(self.slack + 2 * NOISE * (self.slack + abs(Fraction(float(value)))))
+        size = abs(Fraction(float(value)))
+        return float(self.slack + 2 * NOISE * (self.slack + size)) + self.tolerance * float(size)
 
     def loosened(self, bound: SupportsFloat) -> int | float:
         """A bound on the rounded problem, as one on the instance. No objective that gets rounded is negative."""
@@ -79,12 +88,16 @@ class Objective:
 class Objectives:
     """An instance's objectives in priority order: a later one only decides between solutions that tie on the earlier.
 
-    `is_rounded` says that the costs come from rounded numbers, and so prove nothing by themselves.
+    `is_rounded` says that the costs come from rounded numbers, and so prove nothing by themselves. With a
+    `violation`, solutions may be infeasible by some amount, which is the first cost and ranks ahead of all objectives.
     """
 
-    def __init__(self, *members: Objective, is_rounded: bool = False) -> None:
+    def __init__(self, *members: Objective, is_rounded: bool = False, violation: Objective | None = None) -> None:
         self._members = members
-        self._by_name = {member.name: member for member in members}
+        self.violation = violation
+        self.by_level = (violation, *members) if violation else members
+        """What each of the leading costs stands for."""
+        self._by_name = {member.name: member for member in self.by_level}
         self.is_rounded = is_rounded
 
     @classmethod
@@ -93,17 +106,22 @@ class Objectives:
         return cls(*map(Objective, names))
 
     @classmethod
-    def of_result(cls, names: Iterable[str], *, maximised: bool) -> Self:
-        """From what a result stores, in which only the first can be maximised."""
+    def of_result(cls, names: Iterable[str], *, maximised: bool, later_maximised: Collection[str] = ()) -> Self:
+        """From what a result stores: whether the first is maximised, and which of the others are."""
         first, *later = names
-        sense = Sense.MAXIMISE if maximised else Sense.MINIMISE
-        return cls(Objective(first, sense), *map(Objective, later))
+        senses = {first: maximised} | {name: name in later_maximised for name in later}
+        return cls(*(Objective(name, Sense.MAXIMISE if is_max else Sense.MINIMISE) for name, is_max in senses.items()))
 
     def __iter__(self) -> Iterator[Objective]:
         return iter(self._members)
 
     def __len__(self) -> int:
         return len(self._members)
+
+    @property
+    def levels(self) -> int:
+        """How many of the leading costs stand for something. The others only break ties."""
+        return len(self.by_level)
 
     @property
     def first(self) -> Objective:
@@ -120,11 +138,23 @@ class Objectives:
 
     def values(self, costs: Sequence[int]) -> dict[str, SupportsFloat]:
         """The leading objectives for the leading costs. Costs past the objectives only break ties."""
-        return {member.name: member.value(cost) for member, cost in zip(self._members, costs, strict=False)}
+        return self.named(member.value(cost) for member, cost in zip(self.by_level, costs, strict=False))
+
+    def named(self, values: Iterable[V]) -> dict[str, V]:
+        """The leading levels' values by name. A violation comes last, and only if there is one."""
+        named = {member.name: value for member, value in zip(self.by_level, values, strict=False)}
+        if self.violation and (amount := named.pop(VIOLATION, None)):
+            named[VIOLATION] = amount
+        return named
+
+    def is_violated(self, values: Mapping[str, object]) -> bool:
+        """Whether these are the values of a solution that is infeasible by some amount."""
+        return self.violation is not None and VIOLATION in values
 
     def key(self, values: Mapping[str, float]) -> list[float]:
         """Ranks solutions, or bounds on the leading objectives: lower is better."""
-        return [member.key(values[member.name]) for member in self._members if member.name in values]
+        key = [member.key(values[member.name]) for member in self._members if member.name in values]
+        return [values.get(VIOLATION, 0), *key] if self.violation else key
 
     def is_better(self, values: Mapping[str, float], other: Mapping[str, float]) -> bool:
         """Whether one solution's objectives beat another's."""
@@ -145,10 +175,25 @@ class Objectives:
 
     def misstatement(self, claimed: Mapping[str, SupportsFloat], checked: Values) -> str | None:
         """Says which objective a search has misstated by more than rounding explains, if any."""
+        if self.violation and claimed:
+            claimed = {VIOLATION: 0, **claimed}
+            checked = {VIOLATION: 0, **checked}
         for name, value in claimed.items():
-            if abs(plain(value) - checked[name]) > self._by_name[name].margin(value):
+            member = self._by_name[name]
+            is_past_range = member.tolerance and abs(plain(value)) == sys.maxsize  # a float has no such limit
+            if abs(plain(value) - checked[name]) > member.margin(value) and not is_past_range:
                 return f"the search's {name} {plain(value)} is not the checker's {checked[name]}"
         return None
+
+    def met_bounds(self, bounds: Values, checked: Values) -> Values:
+        """The bounds, with the checked value in place of each from which only the rounding of floats sets it apart."""
+        met = dict(bounds)
+        for name, bound in bounds.items():
+            member = self._by_name[name]
+            is_just_past = 0 < member.key(bound - checked[name]) <= member.margin(bound)
+            if member.tolerance and (is_just_past or math.isclose(bound, checked[name], rel_tol=BOUND_TOLERANCE)):
+                met[name] = checked[name]
+        return met
 
     def undercut(self, bounds: Values, checked: Values) -> str | None:
         """Says which of some lexicographic bounds a checked solution has beaten, if any."""

@@ -14,7 +14,7 @@ from popsearch.engine.own_mutation import parse_mutation
 from popsearch.kernels import crossover, mutation, selection
 from popsearch.problems.components import Component
 from popsearch.problems.encoding import Encoding
-from popsearch.problems.generic_components import repair_scratch
+from popsearch.problems.generic_components import has_choices, rearrangement, repair_scratch
 from popsearch.problems.variation import Crossover, Mutation
 
 DEFAULT_OPERATORS = {"selection": "tournament", "crossover": "ppx", "mutation": "mixed"}
@@ -111,17 +111,13 @@ class PartiallyMapped(Crossover):
         return Component(crossover.PartiallyMapped(encoding.size), repair_scratch(encoding.size))
 
 
-def _has_choices(encoding: Encoding) -> bool:
-    return bool(np.any(np.asarray(encoding.space.options) > 1))
-
-
 class Mixed(Mutation):
     """An insert, a swap or, where items have options, a change of choice."""
 
     name = "mixed"
 
     def component(self, encoding: Encoding) -> Component[mutation.Mutation]:
-        return Component(mutation.Blend(2, 1, 3 if _has_choices(encoding) else 0))
+        return Component(mutation.Blend(2, 1, 3 if has_choices(encoding) else 0))
 
 
 class Insert(Mutation):
@@ -142,13 +138,31 @@ class Swap(Mutation):
         return Component(mutation.Blend(0, 1, 0))
 
 
+class Reversal(Mutation):
+    """Reverses a stretch of the order, and then restores precedence. On a tour this is a 2-opt move."""
+
+    name = "reversal"
+
+    def component(self, encoding: Encoding) -> Component[mutation.Mutation]:
+        return rearrangement(encoding, reverses=True)
+
+
+class Block(Mutation):
+    """Moves a block of neighbouring items, reversed or not, and then restores precedence."""
+
+    name = "block"
+
+    def component(self, encoding: Encoding) -> Component[mutation.Mutation]:
+        return rearrangement(encoding, reverses=False)
+
+
 class Choice(Mutation):
     """Gives one item another of its options."""
 
     name = "choice"
 
     def component(self, encoding: Encoding) -> Component[mutation.Mutation]:
-        if not _has_choices(encoding):
+        if not has_choices(encoding):
             raise InputError("mutation=choice has no effect: no item of this instance has two options")
         return Component(mutation.Blend(0, 0, 1))
 

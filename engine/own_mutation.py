@@ -1,20 +1,21 @@
 """A mutation that a user has written."""
 
-import functools
-import inspect
 import weakref
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 from pydantic import field_serializer, model_validator
 
-from popsearch.common.errors import InputError, shorten
 from popsearch.common.files.code_hash import code_hash
 from popsearch.common.files.user_code import is_reference, load_object
-from popsearch.kernels import mutation, user_code
-from popsearch.problems.components import Component, blank_frontier, blank_genome, ints
+from popsearch.kernels import mutation
+from popsearch.kernels.user_code import UserProcedure
+from popsearch.kernels.user_operators import FAULTS, FaultLog, UserMutation
+from popsearch.problems.components import Component, blank_genome, ints
 from popsearch.problems.custom import trials
+from popsearch.problems.custom.functions import caller, plain_function
 from popsearch.problems.encoding import Encoding
+from popsearch.problems.generic_components import repair_scratch
 from popsearch.problems.variation import Mutation
 
 # Functions that were given as themselves, by reference and hash. A checkpoint names its mutation by these two, and
@@ -29,10 +30,7 @@ def _reference(function: Any) -> str:
 def _plain_function(function: Any) -> Any:
     """The function itself, loaded if need be, and without numba's decorator."""
     function = load_object(function) if isinstance(function, str) else function
-    function = getattr(function, "py_func", function)
-    if not inspect.isfunction(function):
-        raise InputError(f"a mutation must be a plain function (order, choice, rng), not {shorten(repr(function))}")
-    return function
+    return plain_function(function, "a mutation", ("order", "choice", "rng"))
 
 
 def _version(function: Any) -> str:
@@ -75,25 +73,12 @@ class OwnMutation(Mutation):
         if self.code not in tried:
             trials.try_mutation(function, encoding.space)
             tried.add(self.code)
-        scratch = blank_frontier(size), ints(size), blank_genome(size)
-        return Component(user_code.UserMutation(_owner_of(function)), scratch)
+        kernel = UserMutation(UserProcedure(caller(function)), FaultLog(ints(FAULTS)))
+        return Component(kernel, (blank_genome(size), repair_scratch(size)))
 
 
 # The hashes of the mutations that have passed their trials on each encoding. Sizing a run asks for its kernel often.
 _tried: weakref.WeakKeyDictionary[Encoding, set[str]] = weakref.WeakKeyDictionary()
-
-
-@functools.lru_cache(maxsize=64)
-def _owner_of(function: Callable[..., None]) -> Any:
-    """Kernels receive behaviour as methods, so the function gets a class of its own."""
-
-    class Owner(NamedTuple):
-        unused: int
-
-        def change(self, order: Any, choice: Any, rng: Any) -> None:
-            function(order, choice, rng)
-
-    return Owner(0)
 
 
 def is_own_mutation(value: Any) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from popsearch.common.errors import InputError, listed
 from popsearch.common.objectives import Values
 from popsearch.engine.context import RunContext, StageResult
+from popsearch.problems.checking import is_searchable
 from popsearch.problems.instance import Row
 
 CHECK_FAILED = "check failed"
@@ -27,6 +28,20 @@ class StageLog:
     """When the last stage ended, on the run's clock."""
     fault: str | None = None
     """How the checker contradicted the last stage, if it did."""
+    violations: list[str] = field(default_factory=list)
+    """What makes the best infeasible, where a problem's search may find no feasible solution."""
+
+    @property
+    def status(self) -> str:
+        """`optimal`, `feasible` or `infeasible`."""
+        if self.violations:
+            return "infeasible"
+        return "optimal" if self.proved else "feasible"
+
+    def all_notes(self) -> list[str]:
+        """The stages' notes, after one that says why the best is infeasible, if it is."""
+        warning = f"No feasible solution was found, though one may exist. Of this one, {listed(self.violations)}."
+        return [warning, *self.notes] if self.violations else self.notes
 
     def total(self, key: str) -> int:
         """The sum of a count over the finished stages."""
@@ -47,7 +62,7 @@ class StageLog:
     def start_from(self, context: RunContext, solution: list[Row]) -> None:
         """Takes a user's solution as the best so far."""
         verdict = context.check(solution)
-        if not verdict.feasible:
+        if not is_searchable(verdict):
             raise InputError(f"the initial solution is infeasible: {listed(verdict.violations, 5)}. {REPAIR_HINT}")
         self.solution = context.problem.normalise(context.instance, solution)
         self.objective = verdict.objective
@@ -56,7 +71,9 @@ class StageLog:
     def enter(self, context: RunContext, result: StageResult) -> None:
         """Checks a stage's solution and its claims, and keeps what holds."""
         self.fault = self._take_solution(context, result) or self._take_bounds(context, result)
-        stopped = "optimal" if self.proved else result.stopped
+        # A search that stops on its bound has only rounded values to go by.
+        unproved = "finished" if result.stopped == "optimal" and result.objectives.first.tolerance else result.stopped
+        stopped = "optimal" if self.proved else unproved
         if self.fault:
             if self.solution is None:
                 raise context.problem.disagreement(context.instance, self.fault)
@@ -83,11 +100,14 @@ class StageLog:
 
     def _take_solution(self, context: RunContext, result: StageResult) -> str | None:
         verdict = context.check(result.solution)
-        if not verdict.feasible:
+        if not is_searchable(verdict):
             return f"the search's answer fails the checker: {listed(verdict.violations)}"
         if self.solution is None or not context.objectives.is_better(self.objective, verdict.objective):
             self.solution = result.solution
             self.objective = verdict.objective
+            self.violations = verdict.violations
+        elif verdict.violations:  # the better solution may be infeasible too
+            self.violations = context.check(self.solution).violations
         return result.objectives.misstatement(result.claimed, verdict.objective)
 
     def _first_bound(self, context: RunContext) -> Values:
@@ -96,9 +116,11 @@ class StageLog:
     def _take_bounds(self, context: RunContext, result: StageResult) -> str | None:
         objectives = context.objectives
         self.bound = objectives.first_of(objectives.tightest(self._first_bound(context), result.bounds))
-        if self.bound is None:
+        if self.bound is None or self.violations:  # a bound holds for feasible solutions alone
             return None
-        first_bound = self._first_bound(context)
-        fault = objectives.undercut(first_bound, self.objective) or objectives.undercut(result.bounds, self.objective)
-        self.proved = not fault and self.objective in (first_bound, result.bounds)
+        first_bound = result.objectives.met_bounds(self._first_bound(context), self.objective)
+        self.bound = objectives.first_of(first_bound)
+        bounds = result.objectives.met_bounds(result.bounds, self.objective)
+        fault = objectives.undercut(first_bound, self.objective) or objectives.undercut(bounds, self.objective)
+        self.proved = not fault and self.objective in (first_bound, bounds)
         return fault

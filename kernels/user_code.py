@@ -1,7 +1,7 @@
-"""Adapters that run a user's own evaluation and mutation as kernels.
+"""Calls a user's own code from kernels, and turns the values that it returns into costs.
 
-A kernel must not raise, and a user's code may. It is therefore called from a method named `attempt`, which both
-backends compile to return all zeros in place of an exception.
+A kernel must not raise, and a user's code may. It is therefore called from a method named `attempt` in this module,
+which both backends compile to return all zeros in place of an exception.
 """
 
 import math
@@ -9,20 +9,21 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from popsearch.kernels.arrays import Ints, Work, fill
+from popsearch.kernels.arrays import Ints, Work
 from popsearch.kernels.cost import INF, Cost
-from popsearch.kernels.population import Genome
-from popsearch.kernels.rng import Random
-from popsearch.kernels.space import Frontier, Space
 
 # The search needs costs strictly between -INF and INF. Values from CEILING up, such as sys.maxsize, become CEILING.
 LARGEST = 2**63 - 1
 CEILING = INF - 1
-# A failed evaluation costs (FAILED, reason, 0, 0). That beats any solution, so the host sees it within the iteration.
+# A failure costs (FAILED, reason, ...). That beats any solution, so the host sees it within the iteration.
 FAILED = 1 - INF
 RAISED = 1
 NOT_WHOLE = 2
-TOO_SMALL = 3
+TOO_GOOD = 3
+MOVE_RAISED = 4
+BROKEN_MOVE = 5
+WRONG_PRICE = 6
+"""The next two levels hold the price and the true change. The level that was wrong is added to this reason."""
 # numba would take a plain True for the only value that `attempt` can return, and never look.
 RETURNED = cast(bool, np.True_)
 
@@ -32,63 +33,77 @@ def with_arrays(values: Any) -> Any:
     return values
 
 
-def flaw(value: Any) -> int:
-    """Why a value cannot be a cost, or 0 if it can."""
-    if not -math.inf < value < math.inf:
-        return NOT_WHOLE
-    if value <= FAILED:
-        return TOO_SMALL
-    if value < LARGEST and np.int64(value) != value:
-        return NOT_WHOLE
-    return 0
-
-
 def whole(value: Any) -> int:
-    """A value without a flaw, be it a bool, a float or unsigned, as a signed integer."""
+    """A whole number or an infinity, be it a bool, a float or unsigned, as a signed integer."""
     if value >= LARGEST:
         return LARGEST
+    if value <= -LARGEST:
+        return -LARGEST
     return int(np.int64(value))
 
 
-def capped(value: Any) -> int:
-    """A value without a flaw, as a cost."""
-    return min(whole(value), CEILING)
+class Level(NamedTuple):
+    """How one of the values that `evaluate` returns becomes a level of cost."""
+
+    sign: int = 1
+    """It is -1 for a value to maximise."""
+    factor: float = 0.0
+    """The steps in one unit of a decimal value, or 0 for a whole one."""
+
+    def fits(self, value: Any) -> bool:
+        """Whether a value is a number, and whole if it has to be."""
+        if self.factor > 0 or not -LARGEST < value < LARGEST:
+            return bool(-math.inf <= value)
+        return bool(np.int64(value) == value)
+
+    def steps(self, value: Any) -> int:
+        """A value that fits, in steps of which fewer are better."""
+        if self.factor == 0:
+            return self.sign * whole(value)
+        scaled = np.float64(value) * self.factor
+        return self.sign * (round(scaled) if abs(scaled) < INF else whole(scaled * 4))
 
 
-class OneObjective(NamedTuple):
-    """Behind a cost of CEILING stands how far the value is from LARGEST, so that every value keeps its rank."""
+class Levels(NamedTuple):
+    """How all values become a cost."""
+
+    each: tuple[Level, Level, Level, Level]
+    is_constrained: bool
+    """Whether the first value is a violation."""
+
+    def steps(self, values: Any) -> Cost:
+        """Up to four values in steps; or a failure, if one does not fit."""
+        first, second, third, fourth = self.each
+        padded = values + (0, 0, 0)
+        if not (first.fits(padded[0]) and second.fits(padded[1]) and third.fits(padded[2]) and fourth.fits(padded[3])):
+            return FAILED, NOT_WHOLE, 0, 0
+        return first.steps(padded[0]), second.steps(padded[1]), third.steps(padded[2]), fourth.steps(padded[3])
+
+    def cost(self, values: Any) -> Cost:
+        """The cost of a solution with these values. With several, all from CEILING up rank alike."""
+        first, second, third, fourth = self.steps(values)
+        if first == FAILED and second == NOT_WHOLE:
+            return FAILED, NOT_WHOLE, 0, 0
+        if self.is_constrained:
+            first = max(first, 1) if values[0] > 0 else 0  # no violation is too small to count
+        if min(first, second, third, fourth) <= FAILED:
+            return FAILED, TOO_GOOD, 0, 0
+        if len(values) == 1 and first >= CEILING:
+            return CEILING, first - LARGEST, 0, 0  # the free level lets every value keep its rank
+        return min(first, CEILING), min(second, CEILING), min(third, CEILING), min(fourth, CEILING)
+
+
+class UserEvaluator(NamedTuple):
+    """The `Evaluator` of a user's model."""
 
     model: Any
+    values: Any
+    """Its method `call` runs `evaluate`, and makes a tuple of a single value."""
+    levels: Levels
 
     def attempt(self, order: Ints, choice: Ints, work: Work) -> tuple[bool, Cost]:
         """Calls the user's `evaluate`. The first value is false if it raised."""
-        model, items, options, scratch = with_arrays((self.model, order, choice, work))
-        value = model.evaluate(items, options, scratch)
-        if flaw(value):
-            return RETURNED, (FAILED, flaw(value), 0, 0)
-        if whole(value) >= CEILING:
-            return RETURNED, (CEILING, whole(value) - LARGEST, 0, 0)
-        return RETURNED, (whole(value), 0, 0, 0)
-
-    def evaluate(self, order: Ints, choice: Ints, work: Work) -> Cost:
-        """The user's value as a cost, or a failed one with its reason."""
-        returned, cost = self.attempt(order, choice, work)
-        return cost if returned else (FAILED, RAISED, 0, 0)
-
-
-class SeveralObjectives(NamedTuple):
-    """All values from CEILING up rank alike, as if they were LARGEST."""
-
-    model: Any
-
-    def attempt(self, order: Ints, choice: Ints, work: Work) -> tuple[bool, Cost]:
-        """Calls the user's `evaluate`. The first value is false if it raised."""
-        model, items, options, scratch = with_arrays((self.model, order, choice, work))
-        values = model.evaluate(items, options, scratch) + (0, 0, 0)
-        reason = max(flaw(values[0]), flaw(values[1]), flaw(values[2]), flaw(values[3]))
-        if reason:
-            return RETURNED, (FAILED, reason, 0, 0)
-        return RETURNED, (capped(values[0]), capped(values[1]), capped(values[2]), capped(values[3]))
+        return RETURNED, self.levels.cost(self.values.call(with_arrays((self.model, order, choice, work))))
 
     def evaluate(self, order: Ints, choice: Ints, work: Work) -> Cost:
         """The user's values as a cost, or a failed one with its reason."""
@@ -96,41 +111,25 @@ class SeveralObjectives(NamedTuple):
         return cost if returned else (FAILED, RAISED, 0, 0)
 
 
-def is_permutation(order: Ints, seen: Ints) -> bool:
-    """Whether an order holds each item once."""
-    fill(seen, 0)
-    for k in range(len(order)):
-        item = order[k]
-        if item < 0 or item >= len(order) or seen[item]:
-            return False
-        seen[item] = 1
-    return True
+class UserProcedure(NamedTuple):
+    """A user's function that changes its arguments."""
 
+    function: Any
+    """Its method `call` takes the arguments as a tuple."""
 
-class UserMutation(NamedTuple):
-    """The user's change need not respect precedence or the range of options: both are restored.
-
-    A change that raises, or that loses an item, is undone.
-    """
-
-    owner: Any
-
-    def attempt(self, genome: Genome, rng: Random) -> bool:
-        """Calls the user's function. It is false if that raised."""
-        order, choice = with_arrays((genome.order, genome.choice))
-        self.owner.change(order, choice, rng)
+    def attempt(self, arguments: Any) -> bool:
+        """Calls the function. It is false if that raised."""
+        self.function.call(arguments)
         return RETURNED
 
-    def mutate(self, space: Space, genome: Genome, work: tuple[Frontier, Ints, Genome], rng: Random) -> int:
-        """Makes the change, and repairs it. Which item changed is unknown, so it names a random one."""
-        frontier, option, original = work
-        size = len(genome.order)
-        original.take(genome)
-        if not (self.attempt(genome, rng) and is_permutation(genome.order, option)):
-            genome.take(original)
-        for k in range(size):
-            option[genome.order[k]] = genome.choice[k]
-        space.repair(genome.order, frontier)
-        for k in range(size):
-            genome.choice[k] = option[genome.order[k]] % space.options[genome.order[k]]
-        return rng.below(size)
+
+class UserPrice(NamedTuple):
+    """A user's `propose`, for its price alone."""
+
+    function: Any
+    """Its method `call` takes the arguments as a tuple, and returns the change in each value."""
+    levels: Levels
+
+    def attempt(self, arguments: Any) -> tuple[bool, Cost]:
+        """The change in cost. The first value is false if the function raised."""
+        return RETURNED, self.levels.steps(self.function.call(arguments))

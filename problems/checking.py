@@ -12,6 +12,10 @@ Findings = tuple[Mapping[str, SupportsFloat], list[str]]
 """What a checker returns: the exact objectives, or none if the solution cannot be scored, and every broken rule."""
 
 
+class SoftViolation(str):
+    """A broken rule that leaves a solution its objectives and its rank, so that a search may pass through it."""
+
+
 @shows_fields
 @dataclass(frozen=True)
 class CheckResult:
@@ -29,6 +33,11 @@ class CheckResult:
 
 
 Verdict = CheckResult
+
+
+def is_searchable(verdict: CheckResult) -> bool:
+    """Whether a search may start from a solution, or end on it."""
+    return all(isinstance(violation, SoftViolation) for violation in verdict.violations)
 
 
 def check_exactly_once(present: Sequence[str], expected: Iterable[str], what: str) -> list[str]:

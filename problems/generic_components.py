@@ -12,12 +12,29 @@ from popsearch.kernels.local_search import Descent, DescentScratch, LocalSearch,
 from popsearch.kernels.moves import Moves, MutationMoves, MutationMovesScratch
 from popsearch.kernels.mutation import Mutation
 from popsearch.kernels.parallel_moves import LaneMoves, ParallelMoves, ParallelMovesScratch
+from popsearch.kernels.rearranging import Rearrangement
 from popsearch.problems.components import Component, blank_frontier, blank_genome, ints, longs, per_lane
 from popsearch.problems.encoding import Encoding
 from popsearch.problems.tuning import Tuning
 
 # What drawing and making a mutation takes, beside copying the genome and evaluating it.
 MUTATION_NANOSECONDS = 100
+
+
+def has_choices(encoding: Encoding) -> bool:
+    """Whether any item has more than one option."""
+    return bool(np.any(np.asarray(encoding.space.options) > 1))
+
+
+def has_precedence(encoding: Encoding) -> bool:
+    """Whether any item must come before another."""
+    return len(encoding.space.before.items) > 0
+
+
+def rearrangement(encoding: Encoding, *, reverses: bool) -> Component[Mutation]:
+    """The mutation that reverses a stretch of the order, or else the one that moves a block."""
+    scratch = blank_genome(encoding.size), repair_scratch(encoding.size)
+    return Component(Rearrangement(reverses, has_precedence(encoding)), scratch)
 
 
 def mutation_moves(encoding: Encoding, mutation: Component[Mutation]) -> Component[MutationMoves]:

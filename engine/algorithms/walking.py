@@ -45,6 +45,28 @@ class Walking(PopulationAlgorithm):
         return clamp(ITERATION_NANOSECONDS / nanoseconds, 50, 500 * components.encoding.size // moves_a_step + 50)
 
 
+class Walkers:
+    """The kernel that moves each individual on by a rule. `memory` is the scratch of that rule."""
+
+    def __init__(self, workspace: Workspace, component: Component[Any], memory: Any, moves_a_step: int) -> None:
+        self.moves = workspace.device.upload_all(component.kernel)
+        self._workspace = workspace
+        self._moves_a_step = moves_a_step
+        self._best_seen = workspace.population()
+        scratch = Walk(component.scratch, memory, longs(COST_LENGTH))
+        self._walk = workspace.sliced(walk, replace(component, scratch=scratch))
+
+    def walk(self, iteration: int, steps: int, rule: Any, population: Population) -> Iterator[Population]:
+        """Moves every walker on by `steps`, and then has the workspace take in the best that they have seen."""
+        workspace = self._workspace
+        best_seen = self._best_seen
+        workspace.broadcast_incumbent(best_seen)
+        key = workspace.key(iteration, 0)
+        for _ in self._walk(key, steps, self.moves, rule, self._moves_a_step, population, best_seen):
+            yield best_seen
+        workspace.reduce(best_seen)
+
+
 class WalkingState(AlgorithmState):
     """All walkers set out from the best seed. `memory` is the scratch of the rule that steers each."""
 
@@ -55,21 +77,12 @@ class WalkingState(AlgorithmState):
             raise InputError(f"mutation.rate has no effect on algorithm={settings.name}, which always moves")
         self.steps = settings.steps
         self.component = workspace.components.moves(settings.mutation)
-        self.moves = workspace.device.upload_all(self.component.kernel)
-        self._moves_a_step = moves_a_step
-        self._best_seen = workspace.population()
-        scratch = Walk(self.component.scratch, memory, longs(COST_LENGTH))
-        self._walk = workspace.sliced(walk, replace(self.component, scratch=scratch))
+        self._walkers = Walkers(workspace, self.component, memory, moves_a_step)
+        self.moves = self._walkers.moves
 
     def begin(self) -> None:
         self.workspace.broadcast_incumbent(self.population)
 
     def walk(self, iteration: int, rule: Rule) -> Iterator[Population]:
         """Moves every walker on by `steps`, as the rule decides."""
-        workspace = self.workspace
-        best_seen = self._best_seen
-        workspace.broadcast_incumbent(best_seen)
-        key = workspace.key(iteration, 0)
-        for _ in self._walk(key, self.steps, self.moves, rule, self._moves_a_step, self.population, best_seen):
-            yield best_seen
-        workspace.reduce(best_seen)
+        return self._walkers.walk(iteration, self.steps, rule, self.population)

@@ -14,4 +14,4 @@ def repaired(custom: Custom, rows: Sequence[Gene], encoding: Encoding) -> list[R
     options = [given.get(name, 0) for name in custom.numbers]
     valid = [option if option < count else 0 for option, count in zip(options, custom.option_counts, strict=True)]
     order = order_of_names(custom.precedence, custom.numbers, [row.item for row in rows])
-    return encoding.solution(genome_of(order, valid))
+    return encoding.solution(genome_of(sorted(order) if encoding.has_fixed_order else order, valid))

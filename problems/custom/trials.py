@@ -1,6 +1,8 @@
 """Runs a user's code as ordinary Python, where a slip has a line and a message, before it runs compiled."""
 
-import inspect
+import contextlib
+import math
+import numbers
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -51,28 +53,86 @@ class _StrictArithmetic:
             raise ZeroDivisionError(cause)
 
 
-def _read_only(array: Any) -> Any:
-    """A view through which a write raises."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
+def is_number(value: Any) -> bool:
+    """Whether a value is a number that can be compared, which NaN cannot."""
+    return isinstance(value, numbers.Integral | np.bool_) or (isinstance(value, numbers.Real) and not math.isnan(value))
+
+
+def read_only(tree: Any) -> Any:
+    """Nested tuples like `tree`, of views through which a write raises."""
+
+    def view_of(array: Any) -> Any:
+        view = array.view()
+        view.flags.writeable = False
+        return view
+
+    return map_arrays(view_of, tree)
+
+
+@contextlib.contextmanager
+def _strictly(function: Any, *, draws: bool = False) -> Iterator[None]:
+    """For running a user's function. One that `draws` random numbers overflows on purpose."""
+    errors = np.errstate(all="log", over="ignore" if draws else "log", call=_StrictArithmetic())
+    with blaming(function.__code__.co_filename), errors:
+        yield
+
+
+def _arguments(model: Any, scratch: Any, solution: Genes, prepare: Callable[[Any], Any] = np.zeros_like) -> Any:
+    """The four that `evaluate` takes, with each array of its scratch made by `prepare`."""
+    order, choice = read_only(np.array(solution, np.int64)).T
+    return read_only(model), order, choice, map_arrays(prepare, scratch)
+
+
+def _evaluated(model: Any, scratch: Any, solution: Genes) -> Any:
+    """The same four, as `evaluate` leaves them."""
+    arguments = _arguments(model, scratch, solution)
+    with _strictly(model.evaluate):
+        type(model).evaluate(*arguments)
+    return read_only(arguments)
 
 
 def evaluate(model: Any, scratch: Any, solution: Genes, prepare: Callable[[Any], Any] = np.zeros_like) -> Any:
     """What the model's `evaluate` returns, with each array of its scratch made by `prepare`."""
-    order, choice = _read_only(np.array(solution, np.int64)).T
-    with blaming(model.evaluate.__code__.co_filename), np.errstate(all="log", call=_StrictArithmetic()):
-        return map_arrays(_read_only, model).evaluate(order, choice, map_arrays(prepare, scratch))
+    with _strictly(model.evaluate):
+        return type(model).evaluate(*_arguments(model, scratch, solution, prepare))
 
 
-def random_genomes(space: Space) -> Iterator[tuple[Genome, Random]]:
-    """Feasible genomes, the same ones each time, for as long as trials may take. Each comes with a random stream."""
+def propose(function: Any, model: Any, scratch: Any, solution: Genes, rng: Random) -> Any:
+    """What a user's `propose` returns for a solution."""
+    arguments = _evaluated(model, scratch, solution)
+    with _strictly(function, draws=True):
+        return function(*arguments, rng)
+
+
+def decode(function: Any, model: Any, scratch: Any, solution: Genes) -> list[Any]:
+    """What a user's `decode` returns or yields for a solution."""
+    arguments = _evaluated(model, scratch, solution)
+    with blaming(function.__code__.co_filename):
+        return list(function(*arguments))
+
+
+def change(function: Any, genome: Genome, *arguments: Any) -> None:
+    """Runs a user's function that changes `genome`, and raises an InputError if it fails or loses an item."""
+    try:
+        with _strictly(function, draws=True):
+            function(*arguments)
+    except InputError as error:
+        if type(error.__cause__).__module__.startswith("numba.") and isinstance(arguments[-1], Random):
+            return  # a helper under numba's own decorator can take `rng` only inside a kernel
+        raise
+    if lost := sorted(set(range(len(genome.order))) - {item for item, _ in genes(genome)}):
+        cause = f"{function.__name__} must leave order a permutation, but it lost the items {listed(lost)}"
+        raise at_function(function.__code__, cause)
+
+
+def random_genomes(space: Space, count: int | None = None) -> Iterator[tuple[Genome, Random]]:
+    """Feasible genomes, the same ones each time: `count`, or as many as trials have time for. Each has a stream."""
     size = len(space.options)
     if size + len(space.before.items) > MAX_TRIAL_SIZE:
         return
     rng = Random(np.zeros(1, np.uint64))
-    deadline = time.thread_time() + TRIAL_SECONDS
-    for _ in range(MAX_TRIALS):
+    deadline = math.inf if count else time.thread_time() + TRIAL_SECONDS
+    for _ in range(count or MAX_TRIALS):
         genome = Genome(longs(size), longs(size))
         with np.errstate(over="ignore"):  # random numbers wrap round on purpose
             space.draw(genome, blank_frontier(size), rng)
@@ -83,19 +143,11 @@ def random_genomes(space: Space) -> Iterator[tuple[Genome, Random]]:
 
 def try_mutation(function: Any, space: Space) -> None:
     """Raises an InputError if the mutation fails on a random genome, or loses an item."""
-    code = function.__code__
-    try:
-        inspect.signature(function).bind("order", "choice", "rng")
-    except TypeError:
-        raise at_function(code, f"{function.__name__} must take the arguments (order, choice, rng)") from None
     for genome, rng in random_genomes(space):
-        try:
-            with blaming(code.co_filename), np.errstate(all="log", over="ignore", call=_StrictArithmetic()):
-                function(genome.order, genome.choice, rng)
-        except InputError as error:
-            if type(error.__cause__).__module__.startswith("numba."):
-                return  # a helper under numba's own decorator can take `rng` only inside a kernel
-            raise
-        if lost := sorted(set(range(len(space.options))) - {item for item, _ in genes(genome)}):
-            cause = f"{function.__name__} must leave order a permutation, but it lost the items {listed(lost)}"
-            raise at_function(code, cause)
+        change(function, genome, genome.order, genome.choice, rng)
+
+
+def try_crossover(function: Any, model: Any, mother: Genome, father: Genome, rng: Random) -> None:
+    """Raises an InputError if the crossover fails on these parents, or loses an item."""
+    child = map_arrays(np.array, mother)
+    change(function, child, *read_only((model, mother, father)), child, rng)

@@ -1,6 +1,7 @@
 """Whatever a user's code returns or raises, the outcome is a right result or one message with the user's line."""
 
 import itertools
+import math
 import sys
 
 import numpy as np
@@ -141,14 +142,18 @@ def test_unsigned_values_and_bools_among_several_objectives(own, backend):
 
 @pytest.mark.parametrize("backend", BACKENDS)
 @pytest.mark.parametrize("case", range(4))
-def test_a_float_must_be_whole(own, without_trials, backend, case):
+def test_a_float_among_whole_numbers(own, without_trials, backend, case):
     path = own("if order[0] == 1: return (total + 0.5, math.nan, math.inf, 7.0)[case]")
-    if case == 3:
-        assert solve(path, backend, case=case).objective == {"cost": 7}
-    else:
-        returned = [r"\d+\.5", "nan", "inf"][case]
-        with pytest.raises(InputError, match=f"own.py, line 14: evaluate must return a whole number.*not {returned};"):
+    if case == 0:
+        with pytest.raises(InputError, match=r"own.py, line 14: .* a fraction where it had returned only whole"):
             solve(path, backend, case=case)
+        assert solve(path, backend, case=case, decimals=1).objective == {"cost": least(total) + 0.5}
+    elif case == 1:
+        with pytest.raises(InputError, match=r"own.py, line 14: evaluate must return a number for each .*, not nan"):
+            solve(path, backend, case=case)
+    else:
+        without_item_1_first = least(lambda order: math.inf if order[0] == 1 else total(order))
+        assert solve(path, backend, case=case).objective == {"cost": without_item_1_first if case == 2 else 7}
 
 
 @pytest.mark.parametrize(
