@@ -12,9 +12,10 @@ from numba.cuda import extending
 
 from popsearch.engine.backends.base import Kernel
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
-from popsearch.engine.backends.gpu import WARP, Gpu
+from popsearch.engine.backends.gpu import Gpu
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.numba_hooks import CUDA_METHOD_CALLS, cuda_methods
+from popsearch.engine.backends.occupancy import MAX_SPILL_BYTES, WARP, threads_within_reach
 from popsearch.engine.backends.packing import (
     RANDOM,
     Packer,
@@ -26,7 +27,7 @@ from popsearch.engine.backends.packing import (
     with_arrays,
 )
 from popsearch.engine.backends.shared_memory import SharedMemory
-from popsearch.engine.backends.spans import WORD, Span, register_spans
+from popsearch.engine.backends.spans import MAX_SMALL, WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.kernels import bits, user_code, warp
 from popsearch.kernels.rng import stream
@@ -40,6 +41,10 @@ GLOBAL_MEMORY = 1
 """LLVM's number for this address space."""
 NOT_SHARED = -1
 """The offset in shared memory of a scratch array that lies in global memory."""
+DEFAULT_STREAM = 0
+
+LaunchBounds = tuple[int, int] | None
+"""The threads of a block, and how many blocks must fit a multiprocessor."""
 
 
 def lane() -> int:
@@ -120,6 +125,8 @@ def _unpacker(work_type: Any, argument_types: Any, *, per_warp: bool, may_share:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         """Emits the code."""
         packed, index, thread, shared = values
+        if per_warp:  # a lane goes round most loops once or twice, so unrolling them would only cost registers
+            builder.function.attributes.add("optsize")
         words = (builder.extract_value(packed, k) for k in range(len(signature.args[0])))
         shared = context.make_array(signature.args[3])(context, builder, shared).data
 
@@ -217,6 +224,11 @@ def _address(device: Gpu, shared: SharedMemory, array: Any) -> int:
     return device.address(array) if offset is None else ~offset
 
 
+def _last_offset(array: Any) -> int:
+    """How many elements lie between an array's first and its last, which may be more than it has."""
+    return sum((length - 1) * stride for length, stride in zip(array.shape, element_strides(array), strict=True))
+
+
 class CudaKernel:
     """A body with its scratch, in global or shared memory. `Device.kernel` explains the parameters."""
 
@@ -266,22 +278,39 @@ class CudaKernel:
         if self._launch is None:
             with self._device.compiling():
                 blocks = -(-(self._count << lane_bits) // self._shared.threads)
-                self._launch = self._device.configure(*self.link(arguments), blocks, self._shared)
+                dispatcher = self._compile(arguments)
                 if self._persistent:
-                    self._device.note_long_kernel(self._launch.dispatcher.get_regs_per_thread())
+                    self._device.note_long_kernel(dispatcher.get_regs_per_thread())
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", ".*Grid size")  # a reduction ends in one warp on purpose
+                    self._launch = dispatcher[blocks, self._shared.threads, DEFAULT_STREAM, self._shared.bytes]
         self._launch(self._count, lane_bits, key, (*self._scratch_words, *self._pack(arguments + self._staged)))
 
-    def link(self, arguments: tuple[Any, ...]) -> tuple[Function, tuple[Any, ...]]:
+    def _compile(self, arguments: tuple[Any, ...]) -> Any:
+        """Compiles the kernel, and a long one again with fewer registers if more warps then fit, and little spills."""
+        dispatcher = self._device.compile(*self.link(arguments))
+        threads = self._persistent and self._per_warp and threads_within_reach(dispatcher.get_regs_per_thread())
+        if not threads:
+            return dispatcher
+        bounds = (self._shared.threads, threads // self._shared.threads)
+        squeezed = self._device.compile(*self.link(arguments, bounds), bounds)
+        spilt = squeezed.get_local_mem_per_thread() - dispatcher.get_local_mem_per_thread()
+        return squeezed if spilt <= MAX_SPILL_BYTES else dispatcher
+
+    def link(self, arguments: tuple[Any, ...], bounds: LaunchBounds = None) -> tuple[Function, tuple[Any, ...]]:
         """The launcher for the types of these arguments, and its signature. This needs no GPU."""
         arguments += self._staged
-        work_type = type_of(self._scratch, is_dense=lambda row: self._per_warp and not isinstance(row, PerLane))
+        is_small = all(_last_offset(array) < MAX_SMALL for array in (*self._memory, *arrays(arguments)))
+        work_type = type_of(
+            self._scratch, is_dense=lambda row: self._per_warp and not isinstance(row, PerLane), is_small=is_small
+        )
         # Grids are strided whatever their layout, so that no shape needs a kernel of its own.
-        argument_types = type_of(arguments, is_dense=lambda array: array.ndim == 1)
+        argument_types = type_of(arguments, is_dense=lambda array: array.ndim == 1, is_small=is_small)
         # A packer that referred to this kernel would form a cycle, and keep its arrays alive after the search.
         self._pack = Packer(functools.partial(_address, self._device, self._shared), argument_types)
         words = types.UniTuple(types.int64, len(self._scratch_words) + len(self._pack(arguments)))
         compiler = [TOOLCHAIN, numba_cuda.__version__, CUDA_METHOD_CALLS.is_on, self._device.capability]
-        salt = repr([compiler, work_type, argument_types, self._per_warp, self._may_share])
+        salt = repr([compiler, work_type, argument_types, self._per_warp, self._may_share, bounds])
         unpacker = _unpacker(
             work_type, argument_types, per_warp=self._per_warp, may_share=self._may_share, has_tables=bool(self._staged)
         )
@@ -308,16 +337,13 @@ class Cuda(Gpu):
         self.activate()  # or numba-cuda would open a context on GPU 0
         return CudaKernel(self, body, count, scratch, per_warp=per_warp, persistent=persistent, tables=tables)
 
-    def configure(self, program: Function, signature: tuple[Any, ...], blocks: int, shared: SharedMemory) -> Any:
-        """Compiles a launcher, and binds it to its grid and its shared memory."""
+    def compile(self, program: Function, signature: tuple[Any, ...], bounds: LaunchBounds = None) -> Any:
+        """Compiles a launcher, or loads it from the cache."""
 
         def jit(function: Function, *, cache: bool) -> Any:
             """Compiles for the signature."""
-            return cuda.jit(types.void(*signature), cache=cache, lto=False)(function)
+            return cuda.jit(types.void(*signature), cache=cache, lto=False, launch_bounds=bounds)(function)
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*Grid size")  # a reduction ends in one warp on purpose
-            if program.__name__ not in _dispatchers:
-                _dispatchers[program.__name__] = compile_program(jit, program, self.announce_compilation)
-            default_stream = 0
-            return _dispatchers[program.__name__][blocks, shared.threads, default_stream, shared.bytes]
+        if program.__name__ not in _dispatchers:
+            _dispatchers[program.__name__] = compile_program(jit, program, self.announce_compilation)
+        return _dispatchers[program.__name__]

@@ -5,7 +5,6 @@ Nothing here decides what a kernel compiles to, so an edit leaves the kernel cac
 
 import contextlib
 import gc
-import math
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -16,15 +15,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from popsearch.engine.backends.base import Device, DeviceUnavailableError, Layout
+from popsearch.engine.backends.occupancy import BUSY_THREADS, WARP, resident_threads
 
-WARP = 32
-"""The lanes of a warp."""
-BUSY_THREADS = 512
-# From Volta on, a multiprocessor has four schedulers with this many registers each. A thread gets them in eights.
-SCHEDULERS = 4
-REGISTERS_PER_SCHEDULER = 16384
-REGISTER_UNIT = 8
-"""The threads that a multiprocessor needs to hide the latency of memory."""
 MIN_CAPABILITY = (7, 0)
 """Kernels use the warp's `match` instruction, which came with Volta."""
 STATES = {2: "is full", 46: "is busy: it is reserved for another process"}
@@ -51,12 +43,6 @@ def _empty_pool() -> None:
     if pool.used_bytes():
         gc.collect()
     pool.free_all_blocks()
-
-
-def resident_threads(registers: int) -> int:
-    """How many threads with so many registers a multiprocessor holds."""
-    allotted = REGISTER_UNIT * math.ceil(max(1, registers) / REGISTER_UNIT)
-    return SCHEDULERS * WARP * (REGISTERS_PER_SCHEDULER // (WARP * allotted))
 
 
 class Gpu(Device):

@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import from_dtype, types
 from numba.core import cgutils
 
-from popsearch.engine.backends.spans import WORD, Span
+from popsearch.engine.backends.spans import HALF_WORD, WORD, Span
 from popsearch.engine.backends.trees import is_array
 from popsearch.kernels.rng import Random
 
@@ -27,12 +27,13 @@ def element_strides(array: Any) -> list[int]:
     return [stride // array.itemsize for stride in array.strides]
 
 
-def type_of(tree: Any, is_dense: Callable[[Any], bool]) -> Any:
+def type_of(tree: Any, is_dense: Callable[[Any], bool], *, is_small: bool = False) -> Any:
     """The compilers' type for a tree. `is_dense` says of an array whether its last stride will always be 1."""
     if isinstance(tree, tuple):
-        return types.BaseTuple.from_types([type_of(branch, is_dense) for branch in tree], type(tree))
+        branches = [type_of(branch, is_dense, is_small=is_small) for branch in tree]
+        return types.BaseTuple.from_types(branches, type(tree))
     if is_array(tree):
-        return Span(from_dtype(tree.dtype), tree.ndim, is_dense=is_dense(tree))
+        return Span(from_dtype(tree.dtype), tree.ndim, is_dense=is_dense(tree), is_small=is_small)
     if isinstance(tree, bool):
         return types.boolean
     return types.int64 if hasattr(tree, "__index__") else types.float64
@@ -104,6 +105,8 @@ def unpack_leaf(context: Any, builder: Any, kind: Any, words: Iterator[Any], spa
             data = builder.addrspacecast(data, element.as_pointer())
         shape = [next(words) for _ in range(kind.ndim)]
         strides = [next(words) for _ in range(kind.ndim)]
+        if kind.is_small:  # this tells the compiler that the upper halves need no registers
+            shape = [builder.sext(builder.trunc(length, HALF_WORD), WORD) for length in shape]
         return kind.put_together(context, builder, data, shape, strides)
     if kind == types.float64:
         return builder.bitcast(first, ir.DoubleType())

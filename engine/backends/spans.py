@@ -12,19 +12,27 @@ from numba import types
 
 WORD = ir.IntType(64)
 """LLVM's type for an address, a length or a stride."""
+HALF_WORD = ir.IntType(32)
+"""LLVM's type for an offset within a small span."""
+MAX_SMALL = 2**31 - 1
+"""The most elements that a small span may reach over."""
 DATA, SHAPE, STRIDES = range(3)
 """The places of a span's fields."""
 
 
 class Span(types.Type):  # type: ignore[misc]
-    """The type of an array in a kernel. Strides count elements, and a dense span omits its last one, which is 1."""
+    """The type of an array in a kernel. Strides count elements, and a dense span omits its last one, which is 1.
 
-    def __init__(self, dtype: Any, ndim: int, *, is_dense: bool) -> None:
+    A small span works out its offsets in 32 bits, which take half the registers on a GPU.
+    """
+
+    def __init__(self, dtype: Any, ndim: int, *, is_dense: bool, is_small: bool = False) -> None:
         self.dtype = dtype
         self.ndim = ndim
         self.is_dense = is_dense
+        self.is_small = is_small
         self.stored_strides = ndim - 1 if is_dense else ndim
-        super().__init__(f"{'dense' if is_dense else 'strided'}_{dtype}_{ndim}d")
+        super().__init__(f"{'small_' if is_small else ''}{'dense' if is_dense else 'strided'}_{dtype}_{ndim}d")
 
     @property
     def element(self) -> Any:
@@ -35,7 +43,9 @@ class Span(types.Type):  # type: ignore[misc]
     def indexed_by(self, index: Any) -> Any:
         """The type of `span[index]`: an element or a row. None if a span takes no such index."""
         if isinstance(index, types.Integer):
-            return self.element if self.ndim == 1 else Span(self.dtype, self.ndim - 1, is_dense=self.is_dense)
+            if self.ndim == 1:
+                return self.element
+            return Span(self.dtype, self.ndim - 1, is_dense=self.is_dense, is_small=self.is_small)
         if isinstance(index, types.BaseTuple) and len(index) == self.ndim:
             return self.element
         return None
@@ -66,13 +76,15 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         places = [(builder.extract_value(index, axis), kind) for axis, kind in enumerate(index_type)]
     else:
         places = [(index, index_type)]
-    data = builder.extract_value(value, DATA)
+    number = HALF_WORD if span.is_small else WORD
+    offset = number(0)
     for axis, (place, kind) in enumerate(places):
-        offset = context.cast(builder, place, kind, types.int64)
+        steps = builder.trunc(context.cast(builder, place, kind, types.int64), number)
         if axis < span.stored_strides:
-            offset = builder.mul(offset, builder.extract_value(value, [STRIDES, axis]), flags=["nsw"])
-        data = builder.gep(data, [offset], inbounds=True)
-    return data
+            stride = builder.trunc(builder.extract_value(value, [STRIDES, axis]), number)
+            steps = builder.mul(steps, stride, flags=["nsw"])
+        offset = builder.add(offset, steps, flags=["nsw"])
+    return builder.gep(builder.extract_value(value, DATA), [builder.sext(offset, WORD)], inbounds=True)
 
 
 def _type_get(span: Any, index: Any) -> Any:

@@ -95,3 +95,25 @@ def test_the_loop_allocates_nothing_and_copies_little(problem, algorithm, monkey
         assert spent["allocations"] == 0
         assert 0 < spent["bytes"] <= 1024
         assert algorithm != "ga" or spent["launches"] == 4
+
+
+@pytest.mark.gpu
+def test_arrays_beyond_32_bit_offsets_get_a_kernel_of_their_own_with_the_same_result(monkeypatch):
+    from popsearch.engine.backends import cuda
+
+    def draws():
+        with contextlib.closing(cuda.Cuda(0)) as device:
+            visits = device.zeros(70, np.int64)
+            device.kernel(draw, 70, np.zeros(2, np.int64))(1, visits)
+            return device.download(visits).tolist()
+
+    small = draws()
+    monkeypatch.setattr(cuda, "MAX_SMALL", 100)
+    assert draws() == small
+    assert len(set(small)) == 70
+    assert sum(name.startswith("draw_") for name in cuda._dispatchers) == 2
+
+
+def draw(index, rng, work, drawn):
+    work[1] = rng.bits()
+    drawn[index] = work[1]

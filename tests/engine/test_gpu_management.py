@@ -1,5 +1,6 @@
 """Contexts, CuPy's memory pool and GPUs that cannot be used, against a stand-in that keeps CUDA's rules."""
 
+import collections
 import contextlib
 import gc
 import logging
@@ -109,7 +110,7 @@ def machine(monkeypatch, caplog):
     """Installs the stand-in. Kernels are linked and packed, but their launches do nothing."""
     caplog.set_level(logging.INFO, "popsearch")
     monkeypatch.setattr(logging.getLogger("popsearch"), "handlers", [caplog.handler])
-    monkeypatch.setattr(cuda.Cuda, "configure", lambda *_: lambda *_: None)
+    monkeypatch.setattr(cuda.Cuda, "compile", lambda *_: collections.defaultdict(lambda: lambda *_: None))
 
     def install(*cards, oldest_target=50):
         stand_in = StandIn(cards, oldest_target)

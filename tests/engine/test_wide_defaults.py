@@ -5,6 +5,7 @@ from cases import PROBLEMS, instance_of
 
 import popsearch
 from popsearch.engine.algorithms import Algorithm
+from popsearch.engine.backends import occupancy
 from popsearch.engine.backends.cpu import Cpu
 from popsearch.engine.components import Components
 from popsearch.engine.resources import resources_of
@@ -71,8 +72,12 @@ def test_a_limit_on_iterations_hides_the_cores_but_not_the_seconds():
 
 @pytest.mark.parametrize(("registers", "threads"), [(32, 2048), (128, 512), (129, 384), (168, 384), (255, 256)])
 def test_registers_limit_the_resident_threads(registers, threads):
-    gpu = pytest.importorskip("popsearch.engine.backends.gpu", exc_type=ImportError)
-    assert gpu.resident_threads(registers) == threads
+    assert occupancy.resident_threads(registers) == threads
+
+
+@pytest.mark.parametrize(("registers", "threads"), [(64, None), (128, None), (147, 512), (160, None), (180, 384)])
+def test_a_kernel_is_squeezed_only_where_a_few_registers_less_would_add_needed_warps(registers, threads):
+    assert occupancy.threads_within_reach(registers) == threads
 
 
 @pytest.mark.gpu
@@ -80,13 +85,13 @@ def test_registers_limit_the_resident_threads(registers, threads):
 def test_a_gpus_defaults_fill_one_wave_and_repeat_on_the_cpu(problem):
     import cupy
 
-    from popsearch.engine.backends import cuda, gpu
+    from popsearch.engine.backends import cuda
 
     on_gpu = popsearch.solve(instance_of(problem), "sa", steps=10, iterations=2, backend="cuda")
     settings = on_gpu.config["algorithm"]
     registers = max(kernel.get_regs_per_thread() for name, kernel in cuda._dispatchers.items() if "walk" in name)
     multiprocessors = cupy.cuda.Device().attributes["MultiProcessorCount"]
-    assert multiprocessors * gpu.resident_threads(registers) <= 32 * settings["population"] <= multiprocessors * 512
+    assert multiprocessors * occupancy.resident_threads(registers) <= 32 * settings["population"] <= multiprocessors * 512
     assert (settings["name"], settings["parallel_moves"]) == ("sa", 32)
     on_cpu = popsearch.solve(instance_of(problem), settings, iterations=2, backend="cpu")
     assert (on_cpu.objective, on_cpu.solution) == (on_gpu.objective, on_gpu.solution)
