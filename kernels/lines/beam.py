@@ -12,6 +12,7 @@ from popsearch.kernels.arrays import Grid, Ints
 from popsearch.kernels.beam import TopK, select_distinct, selection_effort, width_in
 from popsearch.kernels.cost import INF
 from popsearch.kernels.lines.disassembly import Increments
+from popsearch.kernels.lines.goal import Goal
 from popsearch.kernels.lines.kept_loads import KeptLoads
 from popsearch.kernels.lines.loads import IS_COMPLETE, IS_PAUSED, LoadSearch, find_loads
 from popsearch.kernels.lines.pricing import Pass, PriorityRule, stay_bonus
@@ -54,6 +55,7 @@ from popsearch.kernels.lines.station import (
 from popsearch.kernels.population import Genome
 from popsearch.kernels.reduction import LOWER_BOUND
 from popsearch.kernels.rng import Random
+from popsearch.kernels.switches import Switch
 from popsearch.kernels.warp import lane, warp_sum, warp_sync, width
 from popsearch.kernels.warp_lists import warp_copy, warp_sort
 
@@ -117,14 +119,10 @@ class LineBeam(NamedTuple):
     """The time of each task, without increments."""
     increments: Increments
     """The times that depend on the order."""
-    cycle: int
-    """The cycle time, or 0 if it is minimised."""
-    stations: int
-    """The number of stations, or 0 if it is minimised."""
-    target_bound: int
-    """A first cost that needs no beating: a lower bound, or the takt time."""
-    second_aim: int
-    """STAY or SMOOTH; or PACK, if there is none."""
+    goal: Goal
+    """What is minimised, and so which pass follows which."""
+    is_plain: Switch
+    """Whether the line has only times and AND precedence, and no second aim. Its search then skips the other rules."""
     can_prove: bool
     """Whether the dominance rules hold. With increments or OR predecessors they are only heuristics."""
     chooses_stations: bool
@@ -155,13 +153,13 @@ class LineBeam(NamedTuple):
             registers[EFFORT] = self.effort << doublings
             registers[BACKWARD] = self.both_ends and (ant + colony.iteration) % 2 == 1
             # An infeasible incumbent has a huge first cost, but no line needs more stations than it has tasks.
-            registers[REACHED] = min(summary[0], len(self.time) + 1 if self.cycle else INF)
+            registers[REACHED] = min(summary[0], len(self.time) + 1 if self.goal.cycle else INF)
             registers[PROVED] = summary[LOWER_BOUND]
             registers[STRIDE] = 1
             registers[FOUND] = 0
             registers[AIM] = PACK
             work.search.saved[IS_PAUSED] = 0
-            self.plan_packing(registers)
+            self.goal.plan_packing(registers)
         warp_sync()
 
     def step(self, ant: int, colony: Colony, work: BeamScratch, rng: Random) -> int:
@@ -196,58 +194,6 @@ class LineBeam(NamedTuple):
     def column(self, order: Ints, position: int) -> int:
         """The stretch of the order that a position lies in."""
         return position * self.columns // len(order)
-
-    # From one pass to the next. One lane does this.
-
-    def least_size(self, registers: Ints) -> int:
-        """The first cost below which there is nothing to look for."""
-        return max(self.target_bound, registers[PROVED])
-
-    def plan_packing(self, registers: Ints) -> None:
-        """Plans a pass for a smaller line, if there may be one, and otherwise goes on to the second aim."""
-        least = self.least_size(registers)
-        if registers[REACHED] > least:
-            self.plan_pass(registers, max(least, registers[REACHED] - registers[STRIDE]))
-        else:
-            self.plan_second_aim(registers)
-
-    def plan_second_aim(self, registers: Ints) -> None:
-        """Plans the one pass for the second aim, if that is still to come, and otherwise ends the ant."""
-        if registers[AIM] == self.second_aim:
-            registers[STATE] = DONE
-            return
-        registers[AIM] = self.second_aim
-        size = registers[REACHED]
-        if size > self.least_size(registers):
-            # A smaller line may yet make this pass worthless, so it gets a quarter of the width.
-            registers[WIDTH] = (registers[WIDTH] + 3) // 4
-        # A cycle time may rise as far as the takt time at no cost.
-        self.plan_pass(registers, size if self.cycle else max(size, self.target_bound))
-
-    def plan_pass(self, registers: Ints, size: int) -> None:
-        """Plans a pass for a line whose first cost is at most `size`."""
-        registers[STATE] = START
-        registers[STATIONS] = self.stations if self.stations else size
-        registers[CYCLE] = self.cycle if self.cycle else size
-
-    def after_success(self, registers: Ints) -> None:
-        """Plans what follows a pass that found a line."""
-        registers[STRIDE] *= 2
-        # A pass fills its stations as well as it can whatever their number, so only a shorter cycle is worth a try.
-        if registers[AIM] == PACK and self.cycle == 0:
-            self.plan_packing(registers)
-        else:
-            self.plan_second_aim(registers)
-
-    def after_failure(self, registers: Ints) -> None:
-        """Notes what a failed pass has proved, and plans what follows."""
-        if registers[AIM] == PACK and registers[EXHAUSTIVE]:
-            registers[PROVED] = 1 + (registers[STATIONS] if self.cycle else registers[CYCLE])
-        if registers[AIM] == PACK and registers[STRIDE] > 1:
-            registers[STRIDE] = max(1, registers[STRIDE] // 4)
-            self.plan_packing(registers)
-        else:
-            self.plan_second_aim(registers)
 
     # START
 
@@ -313,7 +259,7 @@ class LineBeam(NamedTuple):
             if not is_last:
                 registers[NEXT] = node + 1
             elif picked == 0:
-                self.after_failure(registers)
+                self.goal.after_failure(registers)
             else:
                 registers[STATE] = GROW
                 registers[NODES] = picked
@@ -324,13 +270,15 @@ class LineBeam(NamedTuple):
         """The subproblem of one node at the station under way."""
         registers = work.registers
         station = registers[STATION]
+        aim = PACK if self.is_plain.is_on() else registers[AIM]
         return StationProblem(
+            is_plain=self.is_plain,
             direction=direction,
             time=self.time,
             increments=self.increments,
             equivalent=self.rule.equivalent,
             prices=work.prices,
-            aim=registers[AIM],
+            aim=aim,
             station=station,
             stations_left=registers[STATIONS] - station,
             cycle=max(1, registers[CYCLE]),
@@ -398,11 +346,11 @@ class LineBeam(NamedTuple):
             return
         if is_whole:
             self.write_stations(direction, work, work.states[best])
-            self.after_success(registers)
+            self.goal.after_success(registers)
         elif is_last:
             # Only tasks of no time can be left here, and another node may hold them all.
             registers[EXHAUSTIVE] = 0
-            self.after_failure(registers)
+            self.goal.after_failure(registers)
         else:
             self.open_station(direction, registers)
 
@@ -430,4 +378,4 @@ class LineBeam(NamedTuple):
             from_front = registers[STATIONS] + 1 - station if registers[BACKWARD] else station
             work.result.choice[k] = from_front - self.forward.earliest[task] if self.chooses_stations else 0
         registers[FOUND] = 1
-        registers[REACHED] = registers[STATION] if self.cycle else greatest
+        registers[REACHED] = registers[STATION] if self.goal.cycle else greatest

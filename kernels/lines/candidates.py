@@ -6,13 +6,15 @@ becomes ready is therefore listed to the right of the one that released it, what
 
 from popsearch.kernels.arrays import Ints
 from popsearch.kernels.lines.station import IN_LOAD, StationProblem, fits, is_due
-from popsearch.kernels.space import Links
 from popsearch.kernels.warp import lane, lane_within, warp_any, warp_first_lane, warp_prefix_count, warp_sync, width
 from popsearch.kernels.warp_lists import warp_insert, warp_remove
 
 
-def alternatives_done(before: Links, state: Ints, task: int) -> int:
+def alternatives_done(problem: StationProblem, state: Ints, task: int) -> int:
     """How many of a task's OR predecessors are assigned; or 1, if it has none."""
+    if problem.is_plain.is_on():
+        return 1
+    before = problem.direction.before
     done = count = 0
     for link in before.alternatives(task):
         count += 1
@@ -27,7 +29,7 @@ def list_ready(problem: StationProblem, state: Ints, candidates: Ints) -> int:
     for first in range(0, size, width()):
         rank = first + lane()
         task = problem.prices.ranked[min(rank, size - 1)]
-        is_ready = rank < size and state[task] == 0 and alternatives_done(problem.direction.before, state, task) > 0
+        is_ready = rank < size and state[task] == 0 and alternatives_done(problem, state, task) > 0
         before, total = warp_prefix_count(is_ready)
         if is_ready:
             candidates[count + before] = task
@@ -74,7 +76,7 @@ def assign(problem: StationProblem, state: Ints, candidates: Ints, place: int, c
     state[task] = IN_LOAD
     for link in range(after.first[2 * task], after.first[2 * task + 2]):
         successor = after.items[link]
-        is_required = link < after.first[2 * task + 1]
+        is_required = problem.is_plain.is_on() or link < after.first[2 * task + 1]
         add_once(state, successor, -1 if is_required else 0)
         if is_released_by_link(problem, state, successor, is_required):
             warp_insert(problem.prices.rank, candidates, place + 1, count, successor)
@@ -88,7 +90,7 @@ def unassign(problem: StationProblem, state: Ints, candidates: Ints, place: int,
     task = candidates[place]
     for link in range(after.first[2 * task], after.first[2 * task + 2]):
         successor = after.items[link]
-        is_required = link < after.first[2 * task + 1]
+        is_required = problem.is_plain.is_on() or link < after.first[2 * task + 1]
         if is_released_by_link(problem, state, successor, is_required):
             warp_remove(candidates, count, successor)
             count -= 1
@@ -102,7 +104,7 @@ def is_released_by_link(problem: StationProblem, state: Ints, successor: int, is
     """Whether a task is ready, and would not be without one assigned predecessor: an AND one, if `is_required`."""
     if state[successor] != 0:
         return False
-    done = alternatives_done(problem.direction.before, state, successor)
+    done = alternatives_done(problem, state, successor)
     return done > 0 if is_required else done == 1
 
 

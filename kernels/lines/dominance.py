@@ -13,7 +13,7 @@ still finds a line if there is one. The first two hold only under PACK, where no
 
 from popsearch.kernels.arrays import Ints, Words
 from popsearch.kernels.bits import has
-from popsearch.kernels.lines.station import PACK, OpenLoad, StationProblem, is_due, time_now
+from popsearch.kernels.lines.station import PACK, OpenLoad, StationProblem, is_due, is_too_early, time_now
 from popsearch.kernels.warp import lane, warp_any, width
 
 
@@ -29,7 +29,7 @@ def is_undominated(problem: StationProblem, state: Ints, load: OpenLoad, depth: 
 def rules_out(problem: StationProblem, state: Ints, load: OpenLoad, depth: int, other: int, idle: int) -> bool:
     """Whether the load leaves out a candidate that is due or, under PACK, one that makes it dominated."""
     dominators: Words = problem.direction.dominators
-    if state[other] != 0 or problem.direction.earliest[other] > problem.station:
+    if state[other] != 0 or is_too_early(problem, other):
         return False
     if is_due(problem, other):
         return True

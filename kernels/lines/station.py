@@ -8,6 +8,7 @@ from typing import NamedTuple
 from popsearch.kernels.arrays import Grid, Ints
 from popsearch.kernels.lines.disassembly import Increments
 from popsearch.kernels.space import Links
+from popsearch.kernels.switches import Switch
 
 # The aims that a pass of the beam may have.
 PACK = 0
@@ -97,6 +98,8 @@ class Prices(NamedTuple):
 class StationProblem(NamedTuple):
     """All that the search for one station's loads goes by, beside the partial line."""
 
+    is_plain: Switch
+    """Whether the line has only times and AND precedence, and no aim but PACK, as in balancing."""
     direction: Direction
     """The line, as seen from the end at which this pass began."""
     time: Ints
@@ -133,14 +136,21 @@ def time_now(problem: StationProblem, state: Ints, task: int) -> int:
     """How long a task takes if it is done next, with the increments of the obstacles that are still unassigned."""
     increments = problem.increments
     total = problem.time[task]
+    if problem.is_plain.is_on():
+        return total
     for link in range(increments.first[task], increments.first[task + 1]):
         total += increments.extra[link] if state[increments.obstacle[link]] >= 0 else 0
     return total
 
 
+def is_too_early(problem: StationProblem, task: int) -> bool:
+    """Whether this station lies before those that a task may take."""
+    return not problem.is_plain.is_on() and problem.direction.earliest[task] > problem.station
+
+
 def fits(problem: StationProblem, state: Ints, task: int, idle: int) -> bool:
     """Whether a ready task may join a load that leaves this much idle time."""
-    if problem.time[task] > idle or problem.direction.earliest[task] > problem.station:
+    if problem.time[task] > idle or is_too_early(problem, task):
         return False
     return time_now(problem, state, task) <= idle
 
@@ -152,8 +162,10 @@ def is_due(problem: StationProblem, task: int) -> bool:
 
 def gain_of(problem: StationProblem, task: int) -> int:
     """A task's gain at this station. Taking it before its home makes a move; past its home, it has moved already."""
-    home = problem.direction.home[task]
     gain = problem.prices.gain[task]
+    if problem.is_plain.is_on():
+        return gain
+    home = problem.direction.home[task]
     if home == problem.station:
         return gain + problem.stay_bonus
     if home > problem.station:

@@ -9,11 +9,13 @@ import numpy as np
 from popsearch.common import limits
 from popsearch.common.errors import InputError
 from popsearch.kernels.lines.beam import BeamScratch, LineBeam
+from popsearch.kernels.lines.goal import Goal
 from popsearch.kernels.lines.kept_loads import KeptLoads
 from popsearch.kernels.lines.loads import SAVED_SIZE, LoadSearch
 from popsearch.kernels.lines.pricing import PriorityRule, Weights
 from popsearch.kernels.lines.registers import REGISTER_COUNT
 from popsearch.kernels.lines.station import PACK, TOTALS_SIZE, Direction, OpenLoad, Prices
+from popsearch.kernels.switches import Off, On
 from popsearch.problems.components import BuilderComponent, blank_genome, ints, longs
 from popsearch.problems.generic_components import top_k
 from popsearch.problems.lines.bounds import MAX_FOR_CLOSURE, Workload
@@ -74,10 +76,8 @@ class BeamPlan:
             both_ends=settings.both_ends,
             time=workload.times,
             increments=increments_of(self.obstacles or [{}] * workload.size),
-            cycle=self.cycle,
-            stations=self.stations,
-            target_bound=self.target_bound,
-            second_aim=self.second_aim,
+            goal=Goal(self.cycle, self.stations, self.target_bound, self.second_aim),
+            is_plain=On() if self._is_simple and self.second_aim == PACK and not self.windows else Off(),
             can_prove=self._is_simple,
             chooses_stations=self.windows is not None,
             rule=PriorityRule(workload.times, workload.total + int(self._preload.sum()), self._equivalent, weights),
