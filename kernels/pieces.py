@@ -1,11 +1,12 @@
-"""Many workers on one large solution: each searches a copy of one piece of it, and the best copies merge.
+"""Many workers on few large solutions: each searches a copy of one piece of one, and the best copies merge.
 
-Each piece is written to a stretch of the genome of its own. Whichever copies are merged, the genome must be valid.
+Each piece is written to a stretch of the genome of its own, and the stretches cover it. Whichever copies are merged,
+the genome must be valid.
 """
 
 from typing import NamedTuple, Protocol
 
-from popsearch.kernels.arrays import Grid, Work
+from popsearch.kernels.arrays import Floats, Grid, Ints, Work
 from popsearch.kernels.cost import INF, Cost, write_cost
 from popsearch.kernels.population import Genome, Population
 from popsearch.kernels.rng import Random
@@ -14,6 +15,8 @@ from popsearch.kernels.warp import lane, warp_min, width
 
 COOLING_LEVELS = 256
 """A cooling passes through this many levels, of which 0 is the hottest."""
+STANDING_MEMORY = 16
+"""About how many iterations a solution's standing remembers. As a power of two, it rounds alike on every device."""
 
 
 class Split(NamedTuple):
@@ -44,13 +47,29 @@ class PieceSearch(Protocol):
 
 
 class Copies(NamedTuple):
-    """What the workers hand in. A row holds one copy of every piece."""
+    """What the workers hand in. A row holds one copy of every piece of a solution."""
 
     rows: Population
+    per_solution: int
+    """How many consecutive rows belong to one solution. The last solution may have fewer."""
     score: Grid
     """By piece and row."""
     stretch: Grid
-    """By piece: its first position in a row, and the first behind it."""
+    """By solution and piece, in one index: the piece's first position in a row, and the first behind it."""
+
+
+class Solutions(NamedTuple):
+    """The solutions that are annealed."""
+
+    current: Population
+    score: Grid
+    """By solution and piece: that of the copy that was merged."""
+    standing: Floats
+    """By solution: a moving average of its pieces' scores. One iteration's would mostly tell which was lucky."""
+    parent: Ints
+    """By solution: the one from which it goes on in the next iteration."""
+    inherited: Floats
+    """By solution: the standing of its parent."""
 
 
 def search_piece(
@@ -59,7 +78,7 @@ def search_piece(
     work: Work,
     time_slice: Slice,
     search: PieceSearch,
-    current: Population,
+    solutions: Solutions,
     split: Split,
     copies: Copies,
 ) -> None:
@@ -67,7 +86,8 @@ def search_piece(
     time_slice.resume(worker, rng)
     piece = worker % len(copies.score)
     row = worker // len(copies.score)
-    genome = current.genome(0)
+    solution = row // copies.per_solution
+    genome = solutions.current.genome(solutions.parent[solution])
     if time_slice.first == 0:
         search.open(genome, piece, split, work)
     for _ in range(time_slice.first, time_slice.last):
@@ -76,26 +96,47 @@ def search_piece(
     if not going:
         start, stop, score = search.close(genome, copies.rows.genome(row), work)
         copies.score[piece, row] = score
-        copies.stretch[piece, 0] = start
-        copies.stretch[piece, 1] = stop
+        copies.stretch[solution * len(copies.score) + piece, 0] = start
+        copies.stretch[solution * len(copies.score) + piece, 1] = stop
     time_slice.pause(worker, rng, going)
 
 
-def merge_piece(piece: int, rng: Random, work: Work, copies: Copies, current: Population) -> None:
-    """A warp puts a piece's best copy into the current solution. The lowest row wins a tie."""
+def merge_piece(index: int, rng: Random, work: Work, copies: Copies, solutions: Solutions) -> None:
+    """A warp puts a piece's best copy into its solution. The lowest row wins a tie."""
+    piece = index % len(copies.score)
+    solution = index // len(copies.score)
+    first_row = solution * copies.per_solution
     least = INF
-    winner = 0
-    for row in range(lane(), copies.score.shape[1], width()):
+    winner = first_row
+    for row in range(first_row + lane(), min(first_row + copies.per_solution, copies.score.shape[1]), width()):
         if copies.score[piece, row] < least:
             least = copies.score[piece, row]
             winner = row
     winner = warp_min(winner if least == warp_min(least) else INF)
-    for position in range(copies.stretch[piece, 0] + lane(), copies.stretch[piece, 1], width()):
-        current.order[0, position] = copies.rows.order[winner, position]
-        current.choice[0, position] = copies.rows.choice[winner, position]
+    solutions.score[solution, piece] = copies.score[piece, winner]
+    for position in range(copies.stretch[index, 0] + lane(), copies.stretch[index, 1], width()):
+        solutions.current.order[solution, position] = copies.rows.order[winner, position]
+        solutions.current.choice[solution, position] = copies.rows.choice[winner, position]
 
 
-def evaluate_merged(_: int, rng: Random, work: Work, search: PieceSearch, current: Population, moves: int) -> None:
-    """A warp works out the cost of the current solution, and notes how many moves went into it."""
-    write_cost(current.cost[0], search.evaluate(current.genome(0), work))
-    current.evaluations[0] = moves
+def evaluate_merged(
+    solution: int, rng: Random, work: Work, search: PieceSearch, solutions: Solutions, moves: int
+) -> None:
+    """A warp works out the cost and the standing of a solution, and notes how many moves went into it."""
+    current = solutions.current
+    write_cost(current.cost[solution], search.evaluate(current.genome(solution), work))
+    current.evaluations[solution] = moves
+    score = 0.0
+    for piece in range(solutions.score.shape[1]):
+        score += solutions.score[solution, piece]
+    inherited = solutions.inherited[solution]
+    solutions.standing[solution] = inherited + (score - inherited) / STANDING_MEMORY
+
+
+def choose_parent(solution: int, rng: Random, work: Work, solutions: Solutions, chance: float) -> None:
+    """With this chance a solution meets a random rival, and gives way to it if that has the better standing."""
+    rival = rng.below(len(solutions.parent))
+    gives_way = rng.chance(chance) and solutions.standing[rival] < solutions.standing[solution]
+    parent = rival if gives_way else solution
+    solutions.parent[solution] = parent
+    solutions.inherited[solution] = solutions.standing[parent]

@@ -19,8 +19,8 @@ class Splitting:
     """The default for an iteration."""
     moves_a_step: int
     """About how many moves a step tries in all pieces together."""
-    share_of_gpu: float = 1
-    """The share of a GPU's warps to use by default. Fewer leave each more of the cache."""
+    useful_copies: int | None = None
+    """How many copies of a piece are worth choosing among, if not all. Other workers anneal further solutions."""
 
 
 @runtime_checkable

@@ -95,7 +95,7 @@ def settings_for(problem):
         yield from (brief(**settings) for settings in REAL_SHOP_RUNS[problem])
         return
     if problem == "classic_shop":
-        yield brief("split_sa", population=2, pieces=2, steps=2, first_cooling=2, seeded=False)
+        yield brief("split_sa", population=5, copies=2, rivals=4, pieces=2, steps=2, first_cooling=4, seeded=False)
         return
     yield from (brief(algorithm) for algorithm in ALGORITHMS)
     yield from (

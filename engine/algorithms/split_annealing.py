@@ -1,4 +1,4 @@
-"""Simulated annealing of one large solution, in many pieces at once."""
+"""Simulated annealing of large solutions, in many pieces at once."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -20,7 +20,9 @@ from popsearch.kernels.pieces import (
     COOLING_LEVELS,
     Copies,
     PieceSearch,
+    Solutions,
     Split,
+    choose_parent,
     evaluate_merged,
     merge_piece,
     search_piece,
@@ -32,16 +34,21 @@ from popsearch.problems.splitting import Splittable, Splitting
 
 # Multiples of this, less their whole parts, each lie far from the last few.
 GOLDEN_SECTION = (math.sqrt(5) - 1) / 2
+# With more, the descendants of one solution take over before it shows whether that was the best.
+RIVALS_FOR_A_DOUBLING = 14
 
 
 class SplitAnnealing(PopulationAlgorithm):
-    """Splits one solution into pieces, anneals copies of each side by side, and merges the best copies.
+    """Splits a solution into pieces, anneals copies of each side by side, and merges the best copies.
 
     A job shop's pieces are windows of its schedule, and a print shop's are groups of its machines. Each iteration
-    splits anew.
+    splits anew. Where more copies would add little, several solutions are annealed, and the better ones multiply.
 
     Attributes:
-        population: The number of copies of each piece. By default they take the workers that the pieces leave.
+        population: The copies of a piece in all solutions together. By default they take the workers that the pieces
+            leave.
+        copies: The copies of a piece in one solution. By default a job shop has 1, and other shops have all in one.
+        rivals: How many random rivals each solution meets in a cooling. It gives way to those that have done better.
         pieces: The number of pieces. By default there is one for each worker, unless they would be too small.
         steps: The steps of each copy in an iteration.
         early_coolings: The shares of the time limit at which short coolings end, so that a good answer comes early.
@@ -54,6 +61,8 @@ class SplitAnnealing(PopulationAlgorithm):
 
     name = "split_sa"
 
+    copies: Count | None = None
+    rivals: Annotated[int, Field(ge=0, le=10**6)] | None = None
     pieces: Annotated[int, Field(ge=1, le=2**16)] | None = None
     steps: Count | None = None
     early_coolings: EarlyCoolings | None = None
@@ -72,11 +81,15 @@ class SplitAnnealing(PopulationAlgorithm):
         resources = components.tuning.resources
         pieces = self._pieces(components)
         splitting = self.splitting(components)
-        copies = resources.warps.number / pieces
+        rows = resources.warps.number / pieces
         if resources.lanes > 1:  # two parts of a piece take a warp each, while a CPU's thread does both in turn
-            copies = resources.warps.number * splitting.share_of_gpu / splitting.pieces
+            rows = resources.warps.number / splitting.pieces
+        population = self.population or clamp(rows, 1, MAX_GENES // components.encoding.size)
+        copies = self.copies or splitting.useful_copies or population
         return {
-            "population": clamp(copies, 1, MAX_GENES // components.encoding.size),
+            "population": population,
+            "copies": copies,
+            "rivals": round(RIVALS_FOR_A_DOUBLING * math.log2(math.ceil(population / copies))),
             "pieces": pieces,
             "steps": splitting.steps,
             "early_coolings": (0.03,),
@@ -113,29 +126,39 @@ class SplitState(AlgorithmState):
 
     def __init__(self, workspace: Workspace, settings: SplitAnnealing) -> None:
         super().__init__(workspace)
-        assert settings.steps and settings.first_cooling and settings.early_coolings is not None
+        assert settings.steps and settings.first_cooling and settings.copies
+        assert settings.early_coolings is not None and settings.rivals is not None
         self._steps = settings.steps
+        self._rivals = settings.rivals
         self._coolings = (settings.early_coolings, settings.first_cooling)
         splitting = settings.splitting(workspace.components)
-        self._moves = settings.steps * splitting.moves_a_step * workspace.size
+        copies = settings.copies
+        count = -(-workspace.size // copies)
+        self._moves = settings.steps * splitting.moves_a_step * workspace.size // count
 
         device = workspace.device
         size = workspace.encoding.size
         pieces = splitting.pieces
         scratch = splitting.search.scratch
-        self._current = device.upload_all(Population(ints(1, size), ints(1, size), longs(1, COST_LENGTH), longs(1)))
+        current = Population(ints(count, size), ints(count, size), longs(count, COST_LENGTH), longs(count))
+        solutions = Solutions(current, longs(count, pieces), np.zeros(count), ints(count), np.zeros(count))
+        self._solutions = device.upload_all(solutions)
+        self._current = self._solutions.current
         score = device.zeros((pieces, workspace.size), np.int64)
-        self._copies = Copies(self.population, score, stretch=device.zeros((pieces, 2), np.int64))
+        self._copies = Copies(self.population, copies, score, stretch=device.zeros((count * pieces, 2), np.int64))
         self._search = device.upload_all(splitting.search.kernel)
         self._anneal = SlicedKernel(device, search_piece, pieces * workspace.size, scratch, per_warp=True)
-        self._merge = device.kernel(merge_piece, pieces, per_warp=True)
-        self._evaluate = device.kernel(evaluate_merged, 1, scratch, per_warp=True)
+        self._merge = device.kernel(merge_piece, count * pieces, per_warp=True)
+        self._evaluate = device.kernel(evaluate_merged, count, scratch, per_warp=True)
+        self._choose_parent = device.kernel(choose_parent, count) if count > 1 else None
 
     def begin(self) -> None:
+        """The first solution is the parent of all."""
         self.workspace.place(self._current, [self.workspace.incumbent()])
 
     def saved_arrays(self) -> dict[str, Any]:
-        return population_arrays("current", self._current)
+        lineage = {"parent": self._solutions.parent, "inherited": self._solutions.inherited}
+        return population_arrays("current", self._current) | (lineage if self._choose_parent else {})
 
     def inject(self, migrant: Genome) -> None:
         """The migrant may become the incumbent, but does not break off the cooling."""
@@ -151,7 +174,17 @@ class SplitState(AlgorithmState):
             level=min(COOLING_LEVELS - 1, int(progress * COOLING_LEVELS)),
         )
         key = workspace.key(iteration, 0)
-        yield from self._anneal(key, self._steps, self._search, self._current, split, self._copies)
-        self._merge(NO_KEY, self._copies, self._current)
-        self._evaluate(NO_KEY, self._search, self._current, self._moves)
+        yield from self._anneal(key, self._steps, self._search, self._solutions, split, self._copies)
+        self._merge(NO_KEY, self._copies, self._solutions)
+        self._evaluate(NO_KEY, self._search, self._solutions, self._moves)
+        if self._choose_parent:
+            chance = self._rivals * self._share_of_cooling(iteration, share_used)
+            self._choose_parent(workspace.key(iteration, 2), self._solutions, chance)
         workspace.reduce(self._current)
+
+    def _share_of_cooling(self, iteration: int, share_used: float | None) -> float:
+        """About how much of the long cooling one iteration takes."""
+        if share_used is not None:
+            return share_used / (iteration + 1)
+        now = cooling_progress(*self._coolings, iteration, None)
+        return max(0.0, cooling_progress(*self._coolings, iteration + 1, None) - now)

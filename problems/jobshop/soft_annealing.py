@@ -21,8 +21,6 @@ MIN_STEPS = 5
 MIN_GPU_STEPS = 10
 MAX_STEPS = 100
 MIN_ITERATION_NANOSECONDS = 1_500_000
-# A window fills much of a multiprocessor's nearest cache, and its speed counts for more than further copies do.
-SHARE_OF_GPU = 1 / 4
 # Each operation of a path may add a doubling to its soft length. That gets half of the range, and times the other.
 MAX_OPERATIONS = MAX_SOFT_LENGTH // (2 * DOUBLING)
 
@@ -66,7 +64,7 @@ def soft_annealing(decoder: Decoder, windows: int, tuning: Tuning) -> Splitting:
         pieces=windows + 1 if windows > 1 else 1,
         steps=max(min_steps, min(MAX_STEPS, MIN_ITERATION_NANOSECONDS // nanoseconds)),
         moves_a_step=2 * len(decoder.kind),
-        share_of_gpu=SHARE_OF_GPU,
+        useful_copies=1,  # what tells schedules apart shows only after many iterations
     )
 
 

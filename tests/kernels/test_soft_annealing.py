@@ -91,6 +91,17 @@ def test_a_large_shop_ends_shorter_than_with_tabu_search(windows):
     assert annealed.objective["makespan"] < searched.objective["makespan"]
 
 
+def test_schedules_that_give_way_to_better_rivals_end_shorter_than_independent_ones():
+    shop = classic_shop(400, jobs=20, machines=20)
+    options = {"population": 32, "pieces": 1, "steps": 5, "iterations": 200, "first_cooling": 200, "backend": "cpu"}
+
+    def total(**given):
+        results = (popsearch.solve(shop, "split_sa", seed=seed, **options, **given) for seed in range(4))
+        return sum(result.objective["makespan"] for result in results)
+
+    assert total() < total(rivals=0)
+
+
 def test_the_unit_of_time_changes_nothing():
     """Times of 40 bits would overflow soft lengths, if these were not scaled."""
     options = {"seeded": False, "pieces": 2, "iterations": 5, "local_search": {"tick": 1000}, "backend": "cpu"}
