@@ -18,7 +18,7 @@ from popsearch.engine import checkpoint
 from popsearch.problems.instance import Instance
 from popsearch.problems.registry import problem_of
 from popsearch.problems.repairing import CHANGE_COLUMNS
-from popsearch.problems.sheets import Sheet
+from popsearch.problems.sheets import changes_sheets
 from popsearch.table_files import write_csv
 
 CONFIG = "config.yaml"
@@ -101,7 +101,7 @@ def write_result(folder: Path, instance: Instance, result: results.Result) -> No
     write_config(folder, result.config)
     result.save(folder, overwrite=True)
     if len(result.solution) <= workbook.MAX_ROWS:
-        lists = [Sheet("changes", result.changes)] if result.changes else []
+        lists = [*problem.sheets_of(instance, result.solution), *changes_sheets(result.changes)]
         workbook.write_workbook(folder / "solution.xlsx", result.solution, columns, lists)
 
 

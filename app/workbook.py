@@ -20,10 +20,11 @@ FIRST_DATE = datetime(1900, 3, 1)
 # Widths are in characters. A heading needs room for its filter's button.
 MAX_WIDTH = 60
 MAX_NUMBER_WIDTH = 12
-MAX_PORTRAIT_WIDTH = 90
 BUTTON_WIDTH = 3
-A4 = 9
-NUMBER_FORMATS = {"minutes": "ddd yyyy-mm-dd hh:mm", "seconds": "ddd yyyy-mm-dd hh:mm:ss", "share": "0.0%"}
+# What fits across both A4 and Letter paper.
+PORTRAIT_WIDTH = 86
+LANDSCAPE_WIDTH = 122
+NUMBER_FORMATS = {"minutes": "yyyy-mm-dd hh:mm", "seconds": "yyyy-mm-dd hh:mm:ss", "share": "0.0%"}
 # What stays possible on a list. Its cells are locked, because an edit to them would not be read back.
 ALLOWED = dict.fromkeys(("autofilter", "format_cells", "format_columns", "format_rows"), True)
 
@@ -77,10 +78,10 @@ def _fill(worksheet: Any, rows: Sequence[Row], columns: Sequence[str], formats: 
         total_width += width
     worksheet.freeze_panes(1, 0)
     worksheet.autofilter(0, 0, len(rows), len(columns) - 1)
-    worksheet.set_paper(A4)
-    if total_width > MAX_PORTRAIT_WIDTH:
+    if total_width > PORTRAIT_WIDTH:
         worksheet.set_landscape()
-    worksheet.fit_to_pages(1, 0)
+    # Fitting to one page across would do the same, but may override the page breaks.
+    worksheet.set_print_scale(min(100, 100 * LANDSCAPE_WIDTH // total_width))
     worksheet.repeat_rows(0)
     worksheet.hide_gridlines(0)  # which shows them, on paper too
     worksheet.set_footer("&L&A&RPage &P of &N")

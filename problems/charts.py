@@ -107,14 +107,15 @@ def _light_colour(number: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
+def natural(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """A sort key that puts M2 before M10, whatever their case. Numbers go by their digits, so any length will do."""
+    parts = re.split(r"0*([0-9]+)", name.casefold())
+    return [(len(part), part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
 def naturally_sorted(names: Iterable[str]) -> list[str]:
-    """Names as people sort them, with M2 before M10."""
-
-    def key(name: str) -> tuple[list[str | tuple[int, str]], str]:
-        parts = re.split(r"0*([0-9]+)", name.casefold())
-        return [(len(part), part) if place % 2 else part for place, part in enumerate(parts)], name
-
-    return sorted(names, key=key)
+    """Names as people sort them."""
+    return sorted(names, key=natural)
 
 
 def places(names: Iterable[str]) -> dict[str, int]:

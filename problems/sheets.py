@@ -32,6 +32,11 @@ class Sheet:
         return filled_columns(self.rows)
 
 
+def changes_sheets(changes: Sequence[Row]) -> list[Sheet]:
+    """The sheet of what a replanning or a repair has changed, if it has."""
+    return [Sheet("changes", changes)] if changes else []
+
+
 def filled_columns(rows: Iterable[Row]) -> list[str]:
     """The keys for which any row has a value, in the rows' own order."""
     is_filled: dict[str, bool] = {}

@@ -1,101 +1,9 @@
-// Draws one chart with BokehJS. Names reach the page only as canvas text or as `textContent`, never as markup.
+// Draws one chart with BokehJS, and keeps its labels in step with the zoom. Lengths are in pixels.
 "use strict";
 
-const LABEL_SIZE = 11;
-const LABEL_FONT = "helvetica, arial, sans-serif";
 const ROW_NAME_HEIGHT = 12;
-const MAX_ROW_NAME_LENGTH = 60;
+const ROW_NAME_WIDTH = 400;
 const NARROWEST_LABEL = 8;
-const NARROWEST_OUTLINE = 4;
-const DIMMED = 0.15;
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = `${LABEL_SIZE}px ${LABEL_FONT}`;
-
-function element(tag, text = "", className = "") {
-  return Object.assign(document.createElement(tag), { textContent: text, className });
-}
-
-// Bokeh would read an ordinary string between dollars as TeX.
-function plainText(text) {
-  return new Bokeh.PlainText({ text });
-}
-
-function oneLine(text) {
-  return text.replace(/\s/g, " ");
-}
-
-// What fits a width: the text, its two ends, the number that it ends in, or nothing.
-function fitted(text, width) {
-  const whole = ruler.measureText(text).width;
-  if (whole <= width) return oneLine(text);
-  const letters = [...oneLine(text)];
-  const half = Math.floor(((letters.length * width) / whole - 2) / 2);
-  if (half >= 4) return [...letters.slice(0, half), "\u2026", ...letters.slice(-half)].join("");
-  const number = text.match(/\s(\S*\d\S*)$/);
-  return number && ruler.measureText(`\u2026${number[1]}`).width <= width ? `\u2026${number[1]}` : "";
-}
-
-// The bars of one kind.
-class Layer {
-  constructor(layer, plot, position, colours) {
-    Object.assign(this, layer);
-    const { row, start, end, group } = this.bars;
-    this.left = start.map(position);
-    this.right = end.map(position);
-    this.isFound = null;
-    this.source = new Bokeh.ColumnDataSource({
-      data: {
-        left: this.left,
-        right: this.right,
-        top: row.map((number) => number + this.top),
-        bottom: row.map((number) => number + this.bottom),
-        colour: group.map((name) => colours.get(name) ?? this.colour),
-        alpha: row.map(() => 1),
-        outline: row.map(() => 0),
-      },
-    });
-    const field = (name) => ({ field: name });
-    this.renderer = plot.quad({
-      source: this.source,
-      left: field("left"),
-      right: field("right"),
-      top: field("top"),
-      bottom: field("bottom"),
-      fill_color: field("colour"),
-      fill_alpha: field("alpha"),
-      line_color: "black",
-      line_alpha: field("outline"),
-    });
-    this.renderer.selection_glyph = this.renderer.nonselection_glyph = null;
-  }
-
-  // Dims the bars that a search has not found. Those without a name, such as breaks, stay as they are.
-  restyle(pixelsPerUnit) {
-    const alpha = this.bars.name.map((name, bar) => (!name || !this.isFound || this.isFound[bar] ? 1 : DIMMED));
-    const outline = alpha.map((opacity, bar) => {
-      if (!this.isItem) return 0;
-      if (this.isFound?.[bar]) return 1;
-      const width = (this.right[bar] - this.left[bar]) * pixelsPerUnit;
-      return width === 0 || width >= NARROWEST_OUTLINE ? 0.4 * opacity : 0;
-    });
-    const { data } = this.source;
-    if (alpha.some((opacity, bar) => opacity !== data.alpha[bar] || outline[bar] !== data.outline[bar])) {
-      this.source.data = { ...data, alpha, outline };
-    }
-  }
-
-  tooltip(bar) {
-    const box = element("div", "", "tooltip");
-    box.style.cssText = "display: grid; grid-template-columns: auto auto; gap: 0 1em; max-width: 36em; color: #1c2128";
-    const heading = element("b", this.isItem ? this.bars.name[bar] : this.meaning);
-    heading.style.gridColumn = "span 2";
-    box.append(heading);
-    this.details.rows[bar].forEach((value, column) => {
-      if (value) box.append(element("span", this.details.columns[column]), element("span", value));
-    });
-    return box;
-  }
-}
 
 class ChartView {
   // `onPick` is called with the name of a bar that is clicked, or with nothing for a click beside the bars.
@@ -103,7 +11,10 @@ class ChartView {
     this.chart = chart;
     const { clock, columns, rows } = chart;
     this.position = (value) => (clock ? clock.start + value * clock.unit : value);
-    this.whole = { x: [this.position(0), this.position(chart.end * (columns.length ? 1 : 1.01))], y: [rows.length || 1, 0] };
+    this.whole = {
+      x: [this.position(0), this.position(chart.end * (columns.length ? 1 : 1.01))],
+      y: [rows.length || 1, 0],
+    };
     this.plot = this.emptyPlot();
     const colours = new Map(chart.groups);
     this.layers = chart.layers.map((layer) => new Layer(layer, this.plot, this.position, colours));
@@ -124,7 +35,8 @@ class ChartView {
   }
 
   emptyPlot() {
-    const range = ([start, end]) => new Bokeh.Range1d({ start, end, bounds: [Math.min(start, end), Math.max(start, end)] });
+    const range = ([start, end]) =>
+      new Bokeh.Range1d({ start, end, bounds: [Math.min(start, end), Math.max(start, end)] });
     const plot = Bokeh.Plotting.figure({
       x_range: range(this.whole.x),
       y_range: range(this.whole.y),
@@ -164,7 +76,7 @@ class ChartView {
     const [down] = this.plot.yaxes;
     const middles = (names) => new Map(names.map((name, place) => [place + 0.5, plainText(name)]));
     this.rowTicker = down.ticker = new Bokeh.FixedTicker({ ticks: [] });
-    down.major_label_overrides = middles(rows.map((name) => fitted(name, 6 * MAX_ROW_NAME_LENGTH)));
+    down.major_label_overrides = middles(rows.map((name) => fitted(name, ROW_NAME_WIDTH)));
     down.axis_label = rowTitle;
     down.major_tick_line_color = null;
     across.axis_label = clock ? null : axisTitle;
@@ -201,7 +113,12 @@ class ChartView {
       .filter((layer) => layer.details.columns.length)
       .map((layer) => {
         const tooltips = (source, { index }) => layer.tooltip(index);
-        return new Bokeh.HoverTool({ renderers: [layer.renderer], tooltips, visible: false, point_policy: "follow_mouse" });
+        return new Bokeh.HoverTool({
+          renderers: [layer.renderer],
+          tooltips,
+          visible: false,
+          point_policy: "follow_mouse",
+        });
       });
     this.plot.add_tools(pan, new Bokeh.BoxZoomTool(), wheel, ...hovers);
     this.plot.toolbar.setv({ active_drag: pan, active_scroll: wheel });

@@ -21,7 +21,9 @@ class TableView {
   }
 
   filter(matches) {
-    this.rows = matches ? this.sheet.rows.filter((row) => row.some((cell, at) => this.isName(at) && matches(cell))) : this.sheet.rows;
+    this.rows = matches
+      ? this.sheet.rows.filter((row) => row.some((cell, at) => this.isName(at) && matches(cell)))
+      : this.sheet.rows;
     this.refresh();
   }
 
@@ -42,7 +44,9 @@ class TableView {
     this.rows.slice(0, MAX_TABLE_ROWS).forEach((row) => addRow("td", row));
     this.details.append(table);
     if (this.rows.length > MAX_TABLE_ROWS) {
-      this.details.append(element("p", `These are the first ${MAX_TABLE_ROWS}. Search for others, or see solution.xlsx.`));
+      this.details.append(
+        element("p", `These are the first ${MAX_TABLE_ROWS}. Search for others, or see solution.xlsx.`),
+      );
     }
   }
 }
@@ -56,7 +60,8 @@ function legendOf(chart) {
     entry.prepend(swatch);
     return legend.appendChild(entry);
   };
-  for (const { name, colour } of chart.lines) add("span", name, `linear-gradient(${colour} 0 0) center / 2px 100% no-repeat`);
+  for (const { name, colour } of chart.lines)
+    add("span", name, `linear-gradient(${colour} 0 0) center / 2px 100% no-repeat`);
   for (const { meaning, colour } of chart.layers) if (meaning) add("span", meaning, colour);
   for (const [group, colour] of chart.groups.length <= MAX_GROUPS ? chart.groups : []) {
     add("button", group, colour).addEventListener("click", () => pick(group));

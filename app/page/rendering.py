@@ -11,10 +11,10 @@ from popsearch.page import contents
 from popsearch.problems.charts import Chart
 from popsearch.problems.instance import Instance, Row
 from popsearch.problems.registry import problem_of
-from popsearch.problems.sheets import Sheet
+from popsearch.problems.sheets import Sheet, changes_sheets
 
 BOKEH_FILES = ("bokeh.min.js", "bokeh-api.min.js")
-OWN_SCRIPTS = ("chart.js", "page.js")
+OWN_SCRIPTS = ("text.js", "layer.js", "chart.js", "page.js")
 # A browser cannot cope with many more.
 MAX_ROWS = 200_000
 
@@ -74,8 +74,7 @@ def _further_figures(result: Shown, chart: Chart) -> dict[str, Any]:
 
 def _sheets(result: Shown, instance: Instance | None) -> list[Sheet]:
     lists = problem_of(instance).sheets_of(instance, result.solution) if instance else []
-    changes = [Sheet("changes", result.changes)] if result.changes else []
-    return [*(lists or [Sheet("solution", result.solution)]), *changes]
+    return [*(lists or [Sheet("solution", result.solution)]), *changes_sheets(result.changes)]
 
 
 def _own_file(name: str) -> str:

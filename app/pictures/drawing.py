@@ -18,7 +18,7 @@ from matplotlib.patches import Rectangle
 
 from popsearch.common.dates import Clock
 from popsearch.pictures import labels
-from popsearch.pictures.lettering import DPI, Lettering, one_line
+from popsearch.pictures.lettering import DPI, Lettering, shortened
 from popsearch.problems.charts import ALERT, Chart
 
 MARGIN = 0.3
@@ -63,7 +63,7 @@ class Drawing:
         self._height = TITLE_HEIGHT + charts_height + (legend_lines + len(remarks) + 1) * LINE_HEIGHT
         self.figure = Figure((self._left + self._width + 2 * MARGIN, self._height), dpi=DPI)
 
-        self._write(one_line(title, MAX_TITLE_LENGTH), self._left, TITLE_HEIGHT - 0.12, size=11)
+        self._write(shortened(title, MAX_TITLE_LENGTH), self._left, TITLE_HEIGHT - 0.12, size=11)
         top = TITLE_HEIGHT
         for chart, own_labels in zip(charts, self._labels.by_chart, strict=True):
             self._draw_chart(chart, own_labels, top + ABOVE_CHART)
@@ -80,7 +80,7 @@ class Drawing:
         groups = {group: colour for chart in charts for group, colour in chart.group_colours.items()}
         numbers = self._labels.numbers
         names = dict.fromkeys([*groups, *numbers] if len(groups) <= MAX_GROUPS else numbers)
-        texts = {name: f"{numbers[name]}  {one_line(name)}" if name in numbers else one_line(name) for name in names}
+        texts = {name: f"{numbers[name]}  {shortened(name)}" if name in numbers else shortened(name) for name in names}
         return [*styles.items(), *((text, groups.get(name)) for name, text in texts.items())]
 
     def _remarks(self) -> list[str]:
@@ -117,7 +117,7 @@ class Drawing:
         for text, x, y, is_upright in own_labels:
             axes.text(x, y, text, ha="center", va="center", rotation=0 if is_upright else 90, **font)
         for row in range(0, len(chart.rows), self._row_step):
-            self._write(one_line(chart.rows[row]), self._left - 0.08, top + (row + 0.5) * self._row_height, ha="right")
+            self._write(shortened(chart.rows[row]), self._left - 0.08, top + (row + 0.5) * self._row_height, ha="right")
         heading = top - 0.12
         self._write(chart.row_title, self._left - 0.08, heading, ha="right", color="0.35")
         self._write(chart.title, self._left, heading, size=10)
@@ -177,5 +177,6 @@ def _label_dates(axes: Axes, clock: Clock, end: float) -> None:
     ticks = dates.AutoDateLocator(minticks=3, maxticks=12).tick_values(clock.start, last)
     moments = [dates.num2date(tick).replace(tzinfo=None) for tick in ticks]
     within = [moment for moment in moments if clock.start <= moment <= last]
-    texts = [f"{moment:%a %d %b}" + (f"\n{moment:%H:%M}" if moment.hour or moment.minute else "") for moment in within]
+    day = "%a %d %b" if last.year == clock.start.year else "%d %b %Y"
+    texts = [f"{moment:{day}}" + (f"\n{moment:%H:%M}" if moment.hour or moment.minute else "") for moment in within]
     axes.set_xticks([float(clock.time_of(moment)) for moment in within], texts)

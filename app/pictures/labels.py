@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from popsearch.pictures.lettering import Lettering, one_line
+from popsearch.pictures.lettering import Lettering, shortened
 from popsearch.problems.charts import Bar, Chart, naturally_sorted
 
 SIZE = 7.5
@@ -63,16 +63,16 @@ class Labels:
         caption = room.bar.caption
         has_second_line = label and label.is_upright and caption and room.height >= 2 * LINE_HEIGHT
         if label and has_second_line and self._length(caption) <= room.width:
-            return label._replace(text=f"{label.text}\n{one_line(caption)}")
+            return label._replace(text=f"{label.text}\n{shortened(caption)}")
         return label
 
     def _fit(self, text: str, room: _Room) -> Label | None:
         """The text along the bar, or else turned across it."""
         length = self._length(text)
         if length <= room.width:
-            return Label(one_line(text), room.x, room.y)
+            return Label(shortened(text), room.x, room.y)
         if length <= room.height and room.width >= 0.85 * LINE_HEIGHT:
-            return Label(one_line(text), room.x, room.y, is_upright=False)
+            return Label(shortened(text), room.x, room.y, is_upright=False)
         return None
 
     def _length(self, text: str) -> float:

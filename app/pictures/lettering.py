@@ -1,6 +1,5 @@
 """The fonts of a picture: they are chosen to have the characters of its names, and measure them."""
 
-import unicodedata
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -55,7 +54,7 @@ class Lettering:
             return ""
         codes = [f"U+{ord(character):04X}" for character in sorted(self.missing)]
         some = ", ".join(codes[:MAX_CHARACTERS_LISTED]) + (", ..." if len(codes) > MAX_CHARACTERS_LISTED else "")
-        return f"No installed font has some characters of the names ({some}). Install one, such as Noto Sans."
+        return f"The names have characters that are in no installed font ({some}). The Noto fonts have most."
 
     def font(self, size: float) -> dict[str, Any]:
         """The arguments with which matplotlib writes a text."""
@@ -67,20 +66,19 @@ class Lettering:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing")
                 font = FontProperties(family=self.families, size=size)
-                pixels, _, _ = self._renderer.get_text_width_height_descent(one_line(text), font, ismath=False)
+                pixels, _, _ = self._renderer.get_text_width_height_descent(shortened(text), font, ismath=False)
             self._widths[text, size] = pixels / DPI
         return self._widths[text, size]
 
 
-def one_line(text: str, max_length: int = MAX_NAME_LENGTH) -> str:
-    """A name without line breaks. A very long one loses its middle, since names tend to differ at their ends."""
-    text = "".join(" " if unicodedata.category(character) == "Cc" else character for character in text)
+def shortened(text: str, max_length: int = MAX_NAME_LENGTH) -> str:
+    """A very long name loses its middle, since names tend to differ at their ends."""
     half = max_length // 2
     return text if len(text) <= max_length else f"{text[:half]}\u2026{text[1 - half :]}"
 
 
 def _is_visible(character: str) -> bool:
-    return unicodedata.category(character) not in {"Cc", "Cf"} and not character.isspace()
+    return character.isprintable() and not character.isspace()
 
 
 def _characters_in(path: str) -> set[str]:

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+from popsearch.common.dates import as_text
 from popsearch.common.errors import listed
 from popsearch.common.numbers import exactly, plain
 from popsearch.problems.instance import Row
 from popsearch.problems.jobshop.bookings import bookings_of
-from popsearch.problems.jobshop.instance import JobShop, ScheduledOperation
-from popsearch.problems.jobshop.scoring import job_ends
+from popsearch.problems.jobshop.instance import JobShop
+from popsearch.problems.jobshop.schedule import Schedule
 from popsearch.problems.jobshop.started import started_in
 
 
@@ -16,12 +17,11 @@ def summary(shop: JobShop, solution: Sequence[Row], bound: float | None) -> list
     has_due_dates = any(job.due is not None for job in shop.jobs)
     if not (has_due_dates or shop.clock or shop.now is not None):
         return []
-    ends = job_ends(bookings_of(shop, ScheduledOperation.parse_all(solution)))
     notes = []
     if has_due_dates:
         with exactly():
-            delays = [(ends[job.id] - job.due, job.id) for job in shop.jobs if job.due is not None and job.id in ends]
-        late = [f"{job} by {plain(delay)}" for delay, job in sorted(delays, reverse=True) if delay > 0]
+            delays = [(delay, job) for job, delay in Schedule(shop, solution).delays.items()]
+        late = [f"{job} by {plain(delay)}" for delay, job in sorted(delays, reverse=True)]
         notes.append(
             f"{len(late)} of {len(shop.jobs)} jobs end late: {listed(late, 5)}" if late else "no job ends late"
         )
@@ -44,5 +44,8 @@ def _of_replanning(shop: JobShop) -> list[str]:
         "dropped while running": running,
         "broken off by a break, and started again": started.broken_off,
     }
-    notes = [f"{len(started.frozen)} operations had started before {shop.now}, and are frozen"]
+    date = shop.clock.date_of(started.now) if shop.clock else None
+    notes = [
+        f"{len(started.frozen)} operations had started before {as_text(date) if date else shop.now}, and are frozen"
+    ]
     return notes + [f"{title}: {listed(entries)}" for title, entries in lists.items() if entries]

@@ -1,0 +1,27 @@
+// Names reach the page only as canvas text or as `textContent`, and so never as markup.
+"use strict";
+
+const LABEL_SIZE = 11;
+const LABEL_FONT = "helvetica, arial, sans-serif";
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `${LABEL_SIZE}px ${LABEL_FONT}`;
+
+function element(tag, text = "", className = "") {
+  return Object.assign(document.createElement(tag), { textContent: text, className });
+}
+
+// Bokeh would read an ordinary string between dollars as TeX.
+function plainText(text) {
+  return new Bokeh.PlainText({ text });
+}
+
+// What fits a width: the text, its two ends, the number that it ends in, or nothing.
+function fitted(text, width) {
+  const whole = ruler.measureText(text).width;
+  if (whole <= width) return text;
+  const letters = [...text];
+  const half = Math.floor(((letters.length * width) / whole - 2) / 2);
+  if (half >= 4) return [...letters.slice(0, half), "\u2026", ...letters.slice(-half)].join("");
+  const number = text.match(/\s(\S*\d\S*)$/);
+  return number && ruler.measureText(`\u2026${number[1]}`).width <= width ? `\u2026${number[1]}` : "";
+}
