@@ -1,3 +1,5 @@
+import logging
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -40,3 +42,10 @@ def file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def logged(caplog, monkeypatch):
+    """As `caplog`, but it also works after the command line has taken our log for itself."""
+    monkeypatch.setattr(logging.getLogger("popsearch"), "propagate", True)
+    return caplog

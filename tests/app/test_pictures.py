@@ -99,19 +99,19 @@ def write_font(path, character):
     builder.save(path)
 
 
-def test_a_font_with_the_characters_is_found_and_its_lack_is_reported(tmp_path, monkeypatch, caplog):
+def test_a_font_with_the_characters_is_found_and_its_lack_is_reported(tmp_path, monkeypatch, logged):
     fonts = [tmp_path / "damaged.ttf", tmp_path / "triangles.ttf"]
     fonts[0].write_text("no font")
     monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
     monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(path) for path in fonts if path.exists()])
     shop, rows = rotating_shop([f"Gehäuse {RARE}"], ["M"])
     written(shop, rows, tmp_path / "without")
-    assert "solution.png: The names have characters that are in no installed font (U+10FFF0)" in caplog.text
+    assert "solution.png: The names have characters that are in no installed font (U+10FFF0)" in logged.text
 
-    caplog.clear()
+    logged.clear()
     write_font(fonts[1], RARE)
     written(shop, rows, tmp_path / "with")
-    assert caplog.text == ""
+    assert logged.text == ""
     with warnings.catch_warnings():
         warnings.simplefilter("error")  # as matplotlib warns of any glyph that it cannot find
         assert f"Gehäuse {RARE}" in texts_in(shop, rows)

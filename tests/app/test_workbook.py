@@ -32,14 +32,14 @@ def records(sheet):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_it_has_the_lists_and_reads_back_without_a_remark(kind, tmp_path, caplog):
+def test_it_has_the_lists_and_reads_back_without_a_remark(kind, tmp_path, logged):
     instance = example(kind)
     result = solved(instance)
     assert book_of(instance, result.solution, tmp_path).sheetnames == ["solution", *LISTS[kind]]
-    caplog.clear()
+    logged.clear()
     for given in (tmp_path, tmp_path / "solution.xlsx"):
         assert popsearch.check(instance, given).objective == result.objective
-    assert caplog.text == ""
+    assert logged.text == ""
 
 
 def test_a_real_shops_lists_have_the_right_values_and_real_dates(tmp_path):
@@ -61,14 +61,14 @@ def test_a_real_shops_lists_have_the_right_values_and_real_dates(tmp_path):
 
 
 @pytest.mark.parametrize("start", ["2027-01-04", "2027-01-04 06:00:07", "1850-01-04"])
-def test_dates_read_back_as_they_were(start, tmp_path, caplog):
+def test_dates_read_back_as_they_were(start, tmp_path, logged):
     operations = [{"id": step, "times": {"M": 1}} for step in "ab"]
     shop = popsearch.JobShop(start=start, unit="days", jobs=[{"id": "J", "operations": operations}])
     book_of(
         shop, [{"job": "J", "operation": step, "machine": "M", "start": day} for day, step in enumerate("ab")], tmp_path
     )
     assert popsearch.check(shop, tmp_path).feasible
-    assert "edited" not in caplog.text
+    assert "edited" not in logged.text
 
 
 def test_an_edit_to_the_first_sheet_counts_and_the_lists_are_locked(cli, tmp_path):
