@@ -91,7 +91,9 @@ def test_a_gpus_defaults_fill_one_wave_and_repeat_on_the_cpu(problem):
     settings = on_gpu.config["algorithm"]
     registers = max(kernel.get_regs_per_thread() for name, kernel in cuda._dispatchers.items() if "walk" in name)
     multiprocessors = cupy.cuda.Device().attributes["MultiProcessorCount"]
-    assert multiprocessors * occupancy.resident_threads(registers) <= 32 * settings["population"] <= multiprocessors * 512
+    assert (
+        multiprocessors * occupancy.resident_threads(registers) <= 32 * settings["population"] <= multiprocessors * 512
+    )
     assert (settings["name"], settings["parallel_moves"]) == ("sa", 32)
     on_cpu = popsearch.solve(instance_of(problem), settings, iterations=2, backend="cpu")
     assert (on_cpu.objective, on_cpu.solution) == (on_gpu.objective, on_gpu.solution)
