@@ -6,6 +6,7 @@ from typing import Any
 from popsearch.common.errors import InputError
 from popsearch.engine.checkpoint import Snapshot
 from popsearch.engine.context import RunContext
+from popsearch.engine.stage_log import Initial
 from popsearch.problems.instance import Row
 from popsearch.problems.registry import problem_of
 from popsearch.problems.repairing import changes_between
@@ -46,11 +47,14 @@ def replanned(request: Request, snapshot: Snapshot | None) -> tuple[Request, Sta
     return replace(request, instance=replanning.instance, initial=initial), start
 
 
-def feasible_initial(request: Request, context: RunContext, start: Start) -> list[Row] | None:
+def feasible_initial(request: Request, context: RunContext, start: Start) -> Initial | None:
     """The initial solution, repaired if that is asked for or part of a replanning, and needed."""
     rows = request.initial
-    if rows is None or not (request.repair or start.previous) or context.check(rows).feasible:
-        return rows
+    if rows is None:
+        return None
+    verdict = context.check(rows)
+    if verdict.feasible or not (request.repair or start.previous):
+        return Initial(rows, verdict)
     problem = context.problem
     if problem.repairer is None:
         raise InputError(f"{problem.name} cannot repair a solution")
@@ -58,4 +62,4 @@ def feasible_initial(request: Request, context: RunContext, start: Start) -> lis
     repaired = problem.repairer(request.instance, given, context.encoding())
     if not start.previous:
         start.repairs = changes_between(given, problem.row.parse_all(repaired))
-    return repaired
+    return Initial(repaired, context.check(repaired))

@@ -1,16 +1,23 @@
 """The checked best of a run's finished stages. Nothing enters it on a search's word."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from popsearch.common.errors import InputError, listed
 from popsearch.common.objectives import Values
 from popsearch.engine.context import RunContext, StageResult
-from popsearch.problems.checking import is_searchable
+from popsearch.problems.checking import Verdict, is_searchable
 from popsearch.problems.instance import Row
 
 CHECK_FAILED = "check failed"
 REPAIR_HINT = "With repair=true it is completed and repaired"
+
+
+class Initial(NamedTuple):
+    """A user's solution, with what the checker says of it."""
+
+    solution: list[Row]
+    verdict: Verdict
 
 
 @dataclass
@@ -59,9 +66,9 @@ class StageLog:
             "stage_began": self.stage_began,
         }
 
-    def start_from(self, context: RunContext, solution: list[Row]) -> None:
+    def start_from(self, context: RunContext, initial: Initial) -> None:
         """Takes a user's solution as the best so far."""
-        verdict = context.check(solution)
+        solution, verdict = initial
         if not is_searchable(verdict):
             raise InputError(f"the initial solution is infeasible: {listed(verdict.violations, 5)}. {REPAIR_HINT}")
         self.solution = context.problem.normalise(context.instance, solution)

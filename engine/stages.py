@@ -11,9 +11,8 @@ from popsearch.engine.checkpoint import Snapshot
 from popsearch.engine.context import RunContext, StageInput
 from popsearch.engine.operators import DEFAULT_OPERATORS
 from popsearch.engine.random_keys import mix
-from popsearch.engine.stage_log import CHECK_FAILED, StageLog
+from popsearch.engine.stage_log import CHECK_FAILED, Initial, StageLog
 from popsearch.engine.stop import Budget, Stop
-from popsearch.problems.instance import Row
 from popsearch.problems.tuning import COMPONENT_KEYS
 
 FINAL_REASONS = {"optimal", "target", "interrupted", "island lost", CHECK_FAILED}
@@ -69,7 +68,7 @@ def _limits(stop: Stop, stages: list[Stage], stage_log: StageLog) -> Stop:
 
 
 def run_stages(
-    context: RunContext, stages: list[Stage], stop: Stop, seed: int, initial: list[Row] | None, resumed: Snapshot | None
+    context: RunContext, stages: list[Stage], stop: Stop, seed: int, initial: Initial | None, resumed: Snapshot | None
 ) -> StageLog:
     """Runs the stages that are left, and has the checker see what each gives back."""
     stage_log = StageLog(**resumed.run["stage_log"]) if resumed else StageLog()

@@ -6,13 +6,14 @@ A plan's tardiness is the sum of its machines', so the groups' gains add up exac
 from typing import NamedTuple
 
 from popsearch.kernels.arrays import Floats, Ints
-from popsearch.kernels.cost import INF, WORST_COST, Cost, difference, read_cost, write_cost
+from popsearch.kernels.cost import WORST_COST, Cost, write_cost
 from popsearch.kernels.parallel_moves import ParallelMoves, ParallelMovesScratch
 from popsearch.kernels.pieces import Split
 from popsearch.kernels.population import Genome
 from popsearch.kernels.printing.moves import BatchMoves
 from popsearch.kernels.printing.neighbourhood import Neighbourhood, Scope
 from popsearch.kernels.rng import Random, noise
+from popsearch.kernels.stepping import metropolis_step
 from popsearch.kernels.warp import lane, lane_within, warp_prefix_count, warp_read_cost, warp_sum, warp_sync, width
 
 # The entries of `GroupScratch.totals`.
@@ -135,15 +136,9 @@ class GroupAnnealing(NamedTuple):
         """Proposes a move, and makes it if it passes Metropolis's test."""
         if work.scope.size() == 0:
             return
-        moves = self.moves(work)
         level = work.totals[LEVEL]
-        cost = read_cost(work.cost)
-        threshold = rng.exponential()
-        new, _ = moves.propose(work.moves, rng, cost[0] + int(threshold * self.temperature[level]))
-        deciding_cost, delta = difference(new, cost)
-        if new[0] < INF and (deciding_cost == 0 or delta <= threshold * self.busy_temperature[level]):
-            moves.accept(work.moves)
-            write_cost(work.cost, new)
+        busy = self.busy_temperature[level]
+        metropolis_step(self.moves(work), work.moves, work.cost, rng, 1.0, (self.temperature[level], busy, busy, busy))
 
     def close(self, genome: Genome, out: Genome, work: GroupScratch) -> tuple[int, int, int]:
         """Writes the group's genes behind those of the lower groups. Its score is its tardiness."""
