@@ -6,6 +6,7 @@ The classes and their fields are public. Their methods belong to the engine, and
 """
 
 from popsearch.engine.algorithms import (
+    AdaptiveAnnealing,
     Annealing,
     AntColony,
     Auto,
@@ -23,6 +24,7 @@ from popsearch.engine.algorithms import (
 from popsearch.engine.stages import Stage
 
 __all__ = [
+    "AdaptiveAnnealing",
     "Annealing",
     "AntColony",
     "Auto",

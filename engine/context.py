@@ -171,5 +171,5 @@ class RunContext:
         if not self.history or self.objectives.is_better(values, self.history[-1]):
             self.history.append({"seconds": seconds, "iterations": iterations, "evaluations": evaluations} | values)
         if self._watch:
-            best = {name: self.history[-1][name] for name in values}
+            best = {name: self.history[-1][name] for name in values if name in self.history[-1]}
             self._watch(Progress(algorithm, seconds, iterations, evaluations, best, self.objectives.first_of(bounds)))

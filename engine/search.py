@@ -11,6 +11,7 @@ from popsearch.common.numbers import plain
 from popsearch.common.objectives import Values
 from popsearch.engine.checkpoint import Snapshot
 from popsearch.engine.context import RunContext, StageInput, StageResult, StageState
+from popsearch.engine.fault_logs import fault_notes
 from popsearch.engine.state import AlgorithmState
 from popsearch.engine.workspace import SETUP
 from popsearch.kernels.cost import COST_LENGTH, INF, WORST_COST, Cost
@@ -98,6 +99,7 @@ class Search:
     def result(self, stopped: str) -> StageResult:
         """The incumbent, with what the search claims of it."""
         objectives = self.encoding.objectives
+        notes = [ROUNDING_NOTE] if objectives.is_rounded and not self.is_proved else []
         return StageResult(
             solution=self._solution(),
             stopped=stopped,
@@ -107,7 +109,7 @@ class Search:
             bounds=self.bounds,
             iterations=self.iterations,
             evaluations=self.evaluations,
-            notes=[ROUNDING_NOTE] if objectives.is_rounded and not self.is_proved else [],
+            notes=notes + fault_notes(self.context.device, self.workspace.fault_logs),
         )
 
     @property
@@ -117,10 +119,11 @@ class Search:
 
     def _is_solved(self) -> bool:
         """Whether nothing is left to find in the encoding's own numbers, or a bound has turned out false."""
-        bounded = min(len(self.objective), len(self._cost_bounds))
+        levels = self.encoding.objectives.levels
+        bounded = min(levels, len(self._cost_bounds))
         cost = self.cost[:bounded]
         bounds = self._cost_bounds[:bounded]
-        return cost < bounds or (cost == bounds and bounded == len(self.objective))
+        return cost < bounds or (cost == bounds and bounded == levels)
 
     def _reason_to_stop(self) -> str | None:
         if self._is_solved():

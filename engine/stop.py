@@ -66,7 +66,9 @@ class Budget:
     def reaches_target(self, objectives: Objectives, values: Mapping[str, SupportsFloat]) -> bool:
         """Whether a solution with these values is good enough."""
         target = self.stop.target
-        return target is not None and objectives.first.reaches(float(objectives.first_value(values)), target)
+        if target is None or objectives.is_violated(values):
+            return False
+        return objectives.first.reaches(float(objectives.first_value(values)), target)
 
     def exhausted(self, iterations: int, stalled: int) -> str | None:
         """The limit that has been met after so many iterations, of which the last `stalled` brought nothing."""

@@ -8,12 +8,14 @@ import numpy as np
 from popsearch.engine.backends.base import Device, Layout
 from popsearch.engine.backends.linking import Function
 from popsearch.engine.components import Components
+from popsearch.engine.fault_logs import logs_in
 from popsearch.engine.random_keys import mix
 from popsearch.engine.slicing import SlicedKernel
 from popsearch.kernels import reduction
 from popsearch.kernels.cost import COST_LENGTH, INF
 from popsearch.kernels.population import Genome, Population, evaluate
 from popsearch.kernels.space import randomise
+from popsearch.kernels.user_operators import FaultLog
 from popsearch.problems.components import Component, blank_frontier, blank_genome, ints, longs
 
 SETUP = -1
@@ -37,6 +39,7 @@ class Workspace:
         self.encoding = encoding
         self.size = size
         self.seed = seed
+        self.fault_logs: list[FaultLog] = []
         # A warp reads along its own individual, while single threads read the same gene of neighbouring ones.
         self._layout: Layout = "C" if per_warp else device.population_layout
         self.space = device.upload_all(encoding.space)
@@ -58,6 +61,12 @@ class Workspace:
     def key(self, iteration: int, launch: int) -> int:
         """The random key of an iteration's launch. Each launch that draws needs a number of its own."""
         return mix(self.seed, iteration, launch)
+
+    def upload(self, kernel: Any) -> Any:
+        """Puts a component's kernel on the device, and watches for the faults of any user's operator in it."""
+        uploaded = self.device.upload_all(kernel)
+        self.fault_logs += logs_in(uploaded)
+        return uploaded
 
     def population(self) -> Population:
         """Allocates a population."""

@@ -13,6 +13,7 @@ from popsearch.kernels.cost import COST_LENGTH
 from popsearch.kernels.local_search import LocalSearch
 from popsearch.kernels.moves import Moves
 from popsearch.kernels.population import Evaluator, Genome
+from popsearch.kernels.priced_moves import PricedMove
 from popsearch.kernels.space import Space
 from popsearch.problems.components import BuilderComponent, Component, ints
 from popsearch.problems.instance import Row
@@ -43,6 +44,8 @@ class Encoding(ABC):
     """The strongest that was measured for such an instance, on two CPU cores."""
     by_neighbours = False
     """Whether cost lies in who follows whom, as in a tour, and not in positions."""
+    has_fixed_order = False
+    """Whether precedence allows a single order, so that only options can change."""
 
     @property
     def size(self) -> int:
@@ -63,7 +66,7 @@ class Encoding(ABC):
 
     def cost_units(self) -> Sequence[int]:
         """How many steps of each cost make one unit, for a temperature that a user gives in units."""
-        units = [objective.scale.unit for objective in self.objectives]
+        units = [objective.scale.unit for objective in self.objectives.by_level]
         return units + [1] * (COST_LENGTH - len(units))
 
     def bounds(self, proved_bound: int) -> tuple[int, ...]:
@@ -84,6 +87,10 @@ class Encoding(ABC):
 
     def moves(self, tuning: Tuning) -> Component[Moves] | None:
         """Moves that price a neighbour faster, or pick a better one, than mutating and evaluating does."""
+        return None
+
+    def priced_move(self) -> PricedMove | None:
+        """A move with a quick price, for adaptive annealing to use beside its own."""
         return None
 
     def local_search(self, tuning: Tuning) -> Component[LocalSearch] | None:

@@ -14,11 +14,12 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 PROBLEMS = ["jobshop", "balancing", "rebalancing", "disassembly", "assembly", "printing", "custom"]
 CASES = [*PROBLEMS, "classic_shop", "real_shop", "shop_with_breaks", "shop_with_set_ups"]
-# The papers' two hybrids need their problems' operators, and `split_sa` needs pieces. They run below.
+# The papers' two hybrids need their problems' operators, `split_sa` needs pieces, and `adaptive` uses nothing of a
+# problem but its evaluator. They run below.
 ALGORITHMS = [
     name
     for name, kind in Algorithm.kinds.items()
-    if issubclass(kind, PopulationAlgorithm) and name not in {"nested", "matheuristic", "split_sa"}
+    if issubclass(kind, PopulationAlgorithm) and name not in {"nested", "matheuristic", "split_sa", "adaptive"}
 ]
 EXPERIMENTS = {
     "rebalancing": ["bentaha"],
@@ -112,6 +113,8 @@ def settings_for(problem):
         yield brief("split_sa", population=2, parallel_moves=40)
     if problem == "custom":
         yield brief("ga", mutation=f"{EXAMPLES / 'reversal.py'}:reverse")
+        yield brief("adaptive", first_cooling=2)
+        yield brief("adaptive", first_cooling=2, parallel_moves=40)
 
 
 def _label(settings):

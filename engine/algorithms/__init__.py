@@ -1,5 +1,6 @@
 """The algorithms. Importing one enrols it under its name."""
 
+from popsearch.engine.algorithms.adaptive import AdaptiveAnnealing
 from popsearch.engine.algorithms.annealing import Annealing
 from popsearch.engine.algorithms.ants import AntColony
 from popsearch.engine.algorithms.auto import Auto
@@ -13,6 +14,7 @@ from popsearch.engine.algorithms.split_annealing import SplitAnnealing
 from popsearch.engine.algorithms.trajectories import IteratedLocalSearch, Kangaroo, Tabu
 
 __all__ = [
+    "AdaptiveAnnealing",
     "Algorithm",
     "Annealing",
     "AntColony",

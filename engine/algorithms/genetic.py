@@ -30,8 +30,8 @@ class Breeding:
         self._breeder = Breeder(
             workspace.space,
             device.upload_all(selection.kernel()),
-            device.upload_all(cross.kernel),
-            device.upload_all(mutate.kernel),
+            workspace.upload(cross.kernel),
+            workspace.upload(mutate.kernel),
             crossover.rate,
             mutation.rate,
             elite,

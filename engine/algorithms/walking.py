@@ -49,7 +49,7 @@ class Walkers:
     """The kernel that moves each individual on by a rule. `memory` is the scratch of that rule."""
 
     def __init__(self, workspace: Workspace, component: Component[Any], memory: Any, moves_a_step: int) -> None:
-        self.moves = workspace.device.upload_all(component.kernel)
+        self.moves = workspace.upload(component.kernel)
         self._workspace = workspace
         self._moves_a_step = moves_a_step
         self._best_seen = workspace.population()

@@ -150,7 +150,7 @@ class CustomEncoding(Encoding):
 
     def default_algorithm_for(self, resources: Resources) -> str:
         """A crossover is given in order to be used."""
-        return "memetic" if self._instance.crossover else "sa"
+        return "memetic" if self._instance.crossover else "adaptive"
 
     def defaults(self, algorithm: str, tuning: Tuning) -> Mapping[str, Any]:
         """The operators that suit the ordering, and the user's crossover."""
