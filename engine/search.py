@@ -12,6 +12,7 @@ from popsearch.common.objectives import Values
 from popsearch.engine.checkpoint import Snapshot
 from popsearch.engine.context import RunContext, StageInput, StageResult, StageState
 from popsearch.engine.fault_logs import fault_notes
+from popsearch.engine.rule_search import dispatched_seeds
 from popsearch.engine.state import AlgorithmState
 from popsearch.engine.workspace import SETUP
 from popsearch.kernels.cost import COST_LENGTH, INF, WORST_COST, Cost
@@ -54,6 +55,7 @@ class Search:
             rng = np.random.default_rng(workspace.key(SETUP, 1))
             with building():
                 seeds += self.encoding.seeds(workspace.size - len(seeds), rng)
+            seeds += dispatched_seeds(workspace)
         workspace.initialise(self.state.population, seeds)
         self.state.begin()
         self._read_statistics()

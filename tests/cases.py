@@ -14,12 +14,11 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 PROBLEMS = ["jobshop", "balancing", "rebalancing", "disassembly", "assembly", "printing", "custom"]
 CASES = [*PROBLEMS, "classic_shop", "real_shop", "shop_with_breaks", "shop_with_set_ups"]
-# The papers' two hybrids need their problems' operators, `split_sa` needs pieces, and `adaptive` uses nothing of a
-# problem but its evaluator. They run below.
+# The papers' two hybrids need their problems' operators, `split_sa` needs pieces and `dispatch_sa` a rule, and
+# `adaptive` uses nothing of a problem but its evaluator. They run below.
+PARTICULAR = {"nested", "matheuristic", "split_sa", "dispatch_sa", "adaptive"}
 ALGORITHMS = [
-    name
-    for name, kind in Algorithm.kinds.items()
-    if issubclass(kind, PopulationAlgorithm) and name not in {"nested", "matheuristic", "split_sa", "adaptive"}
+    name for name, kind in Algorithm.kinds.items() if issubclass(kind, PopulationAlgorithm) and name not in PARTICULAR
 ]
 EXPERIMENTS = {
     "rebalancing": ["bentaha"],
@@ -39,6 +38,7 @@ REAL_SHOP_RUNS = {
     "real_shop": [
         {"algorithm": "ga", "crossover": "jox"},
         {"algorithm": "split_sa", "population": 2, "pieces": 2, "parallel_moves": 40},
+        {"algorithm": "dispatch_sa", "dispatches": 5, "generations": 4, "tuning_share": 0.25},
     ],
     "shop_with_breaks": [{"algorithm": "memetic"}],
     "shop_with_set_ups": [{"algorithm": "memetic"}],

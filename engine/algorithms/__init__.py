@@ -5,6 +5,7 @@ from popsearch.engine.algorithms.annealing import Annealing
 from popsearch.engine.algorithms.ants import AntColony
 from popsearch.engine.algorithms.auto import Auto
 from popsearch.engine.algorithms.base import Algorithm
+from popsearch.engine.algorithms.dispatch_annealing import DispatchAnnealing
 from popsearch.engine.algorithms.exact import Exact
 from popsearch.engine.algorithms.genetic import Genetic
 from popsearch.engine.algorithms.heuristic import Heuristic
@@ -19,6 +20,7 @@ __all__ = [
     "Annealing",
     "AntColony",
     "Auto",
+    "DispatchAnnealing",
     "Exact",
     "Genetic",
     "Heuristic",

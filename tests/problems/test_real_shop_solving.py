@@ -2,7 +2,6 @@
 
 import itertools
 
-import numpy as np
 import pytest
 from cases import ALGORITHMS, instance_of
 from hypothesis import given, settings
@@ -80,14 +79,6 @@ def test_no_bound_exceeds_the_least_value_of_its_objective(seed):
         assert bound <= min(values[name] for values in every), name
 
 
-@given(SEEDS)
-def test_every_seed_is_feasible(seed):
-    shop = random_shop(seed, 12)
-    encoding = encode(shop)
-    for genome in encoding.seeds(2, np.random.default_rng(seed))[:3]:
-        assert popsearch.check(shop, encoding.solution(genome)).violations == []
-
-
 @settings(max_examples=30, deadline=None)
 @given(SEEDS)
 def test_the_warm_start_meets_every_constraint_of_the_model(seed):
@@ -134,7 +125,7 @@ def test_the_model_reaches_an_optimum_that_ends_later_than_its_start():
     assert [each.bounds for each in messages if each.bounds][-1] == {"weighted_tardiness": 0, "makespan": 16}
 
 
-@pytest.mark.parametrize("algorithm", [*ALGORITHMS, "split_sa"])
+@pytest.mark.parametrize("algorithm", [*ALGORITHMS, "split_sa", "dispatch_sa"])
 def test_every_algorithm_improves_on_random_schedules(algorithm):
     shop = instance_of("real_shop")
     result = popsearch.solve(shop, algorithm, seeded=False, iterations=3, backend="cpu")

@@ -13,15 +13,15 @@ from popsearch.kernels.local_search import LocalSearch
 from popsearch.kernels.moves import Moves
 from popsearch.kernels.population import Genome
 from popsearch.problems.components import Component
+from popsearch.problems.dispatching import Dispatching
 from popsearch.problems.encoding import Encoding, genes, genome_of
 from popsearch.problems.generic_components import short_annealing
 from popsearch.problems.instance import Row
 from popsearch.problems.jobshop.instance import JobShop
-from popsearch.problems.jobshop.nodes import random_plans
 from popsearch.problems.jobshop.real import schedules
 from popsearch.problems.jobshop.real.bounds import lower_bounds
 from popsearch.problems.jobshop.real.costs import Costs
-from popsearch.problems.jobshop.real.dispatching import RULES, Dispatcher
+from popsearch.problems.jobshop.real.dispatching import dispatching
 from popsearch.problems.jobshop.real.items import RealItems
 from popsearch.problems.jobshop.real.lists import as_arrays
 from popsearch.problems.jobshop.real.moves import PEAKS, move_nanoseconds, real_moves, real_tabu
@@ -31,9 +31,6 @@ from popsearch.problems.jobshop.real.windows import window_annealing
 from popsearch.problems.splitting import Splitting
 from popsearch.problems.tuning import Tuning
 
-# Seeds are built on the host, so their number falls with the size: together they have this many operations.
-SEED_OPERATIONS = 9000
-MAX_SEEDS = 16
 # With these objectives a schedule stands and falls by which jobs go first. Annealing settles that early and for good,
 # while crossover can exchange it, as long as there is time for many generations.
 SUMS = {"weighted_tardiness", "tardy_jobs", "flow_time"}
@@ -41,6 +38,8 @@ MAX_FOR_CROSSING_JOBS = 350
 STEPS_FOR_AN_ITEM = 200
 MAX_FOR_TABU = 600
 TABU_STEPS = 500
+# With other objectives, annealing melts the seed of a smaller shop, so a better one would gain nothing.
+MAX_FOR_ANNEALING_ALONE = 1500
 STEPS_FOR_FULL_HEAT = 1500
 
 
@@ -64,15 +63,17 @@ class RealShopEncoding(Encoding):
         self.decoder = as_arrays(self.tables.decoder)
         self.space = self.decoder.space
         self.evaluator = Component(self.decoder, as_arrays(self.tables.blank_timeline()), nanoseconds=15 * items.size)
-        self.default_algorithm = "memetic" if self._suits_memetic() else "sa"
+        self.default_algorithm = self._usual_algorithm()
 
-    def _suits_memetic(self) -> bool:
+    def _usual_algorithm(self) -> str:
         """For a peak, the tabu search wins where machines can change, but annealing where workers can too."""
         items = self.items
         first = items.shop.objective_names[0]
         if first in SUMS:
-            return items.size <= MAX_FOR_CROSSING_JOBS
-        return first in PEAKS and items.is_flexible and not items.shop.worker_names and items.size <= MAX_FOR_TABU
+            return "memetic" if items.size <= MAX_FOR_CROSSING_JOBS else "dispatch_sa"
+        if first in PEAKS and items.is_flexible and not items.shop.worker_names and items.size <= MAX_FOR_TABU:
+            return "memetic"
+        return "sa" if items.size <= MAX_FOR_ANNEALING_ALONE else "dispatch_sa"
 
     @cached_property
     def lower_bounds(self) -> dict[str, int]:
@@ -115,15 +116,14 @@ class RealShopEncoding(Encoding):
             bounds.append(self.lower_bounds[names[0]])
         return tuple(bounds)
 
-    def seeds(self, count: int, rng: np.random.Generator) -> list[Genome]:
-        """Schedules from the dispatching rules that suit the objectives: each as it is, and then varied."""
-        rules = list(dict.fromkeys(RULES[name] for name in self.items.shop.objective_names))
-        wanted = max(1, min(MAX_SEEDS, SEED_OPERATIONS // self.size))
-        shortest = [plans[0] for plans in self.plans]
-        seeds = [Dispatcher(self.tables, shortest, rule).genome() for rule in rules[: max(1, wanted // 2)]]
-        while len(seeds) < wanted:
-            seeds.append(Dispatcher(self.tables, random_plans(self.plans, rng), rules[0].varied(rng)).genome())
-        return seeds
+    @cached_property
+    def dispatching(self) -> Dispatching:
+        """The dispatching rules that suit the objectives. They also build the seeds."""
+        return dispatching(self.tables, self.decoder, self._mean_time)
+
+    @cached_property
+    def _mean_time(self) -> float:
+        return float(np.mean([self.items.least_duration(item) for item in self.items.crews] or [1]))
 
     def moves(self, tuning: Tuning) -> Component[Moves]:
         """Moves of critical operations, sifted by estimates."""
@@ -161,7 +161,7 @@ class RealShopEncoding(Encoding):
         """For each cost, what delaying one job by a mean processing time does to it."""
         items = self.items
         costs = self.costs
-        time = float(np.mean([items.least_duration(item) for item in items.crews] or [1]))
+        time = self._mean_time
         change = {"weighted_tardiness": time * float(np.mean(items.weight)), "tardy_jobs": 1.0}
         changes = [change.get(names[-1], time) for names in (*costs.levels, *costs.tie_breakers)]
         return changes + [1] * (COST_LENGTH - len(changes))
@@ -175,8 +175,8 @@ class RealShopEncoding(Encoding):
         return self.items.speeds() ** 2
 
     def defaults(self, algorithm: str, tuning: Tuning) -> Mapping[str, Any]:
-        """The temperatures of `sa`, and the size and the crossover of `memetic`."""
-        if algorithm == "sa":
+        """The temperatures of annealing, and the size and the crossover of `memetic`."""
+        if algorithm in ("sa", "dispatch_sa"):
             return dict(zip(("hot", "cold"), self._temperatures(tuning), strict=True))
         if algorithm == "memetic" and self.items.shop.objective_names[0] in PEAKS:
             return {"population": 24, "steps": TABU_STEPS, "crossover": {"name": "ppx", "cuts": 1}}
