@@ -1,5 +1,6 @@
 """The fonts of a picture: they are chosen to have the characters of its names, and measure them."""
 
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -78,7 +79,7 @@ def shortened(text: str, max_length: int = MAX_NAME_LENGTH) -> str:
 
 
 def _is_visible(character: str) -> bool:
-    return character.isprintable() and not character.isspace()
+    return unicodedata.category(character) != "Cf" and not character.isspace()
 
 
 def _characters_in(path: str) -> set[str]:
