@@ -89,9 +89,10 @@ def write_config(folder: Path, config: dict[str, Any]) -> None:
 
 def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
     """Writes the result, its final config, and its solution and history as tables."""
-    filled = set().union(*result.solution)
+    filled = dict.fromkeys(key for row in result.solution for key in row)
     problem = problem_of(instance)
     columns = [key for key, field in problem.row.model_fields.items() if field.is_required() or key in filled]
+    columns += [key for key in filled if key not in columns]  # those of a user's decoder
     if result.changes:
         write_csv(folder / CHANGES, result.changes, CHANGE_COLUMNS)
     else:
