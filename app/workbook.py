@@ -50,9 +50,10 @@ def write_workbook(path: Path, rows: Sequence[Row], columns: Sequence[str], list
 
 def _as_date(value: Any) -> Any:
     try:
-        return datetime.fromisoformat(value)
+        date = datetime.fromisoformat(value)
     except (TypeError, ValueError):
         return value
+    return value if date.tzinfo else date  # a workbook knows no time zones
 
 
 def _add_list(worksheet: Any, sheet: Sheet, formats: dict[str, Any]) -> None:

@@ -17,7 +17,6 @@ ALERT = "#c62828"
 GOLDEN_ANGLE = 0.381966
 FIRST_HUE = 0.57
 LIGHTNESSES = (0.74, 0.84, 0.65)
-ITEMS_IN_A_ROW = 10
 
 
 class Style(NamedTuple):
@@ -121,25 +120,6 @@ def naturally_sorted(names: Iterable[str]) -> list[str]:
 def places(names: Iterable[str]) -> dict[str, int]:
     """Each name's row."""
     return {name: row for row, name in enumerate(names)}
-
-
-def sequence_chart(solution: Sequence[Row]) -> Chart:
-    """Any solution's rows in their order, ten to a line. The first column names them, and a second colours them."""
-    name_key, *other_keys = solution[0]
-    colour_key = next((key for key in other_keys if len({row.get(key) for row in solution}) > 1), None)
-    bars = []
-    for place, row in enumerate(solution):
-        line, column = divmod(place, ITEMS_IN_A_ROW)
-        group = f"{colour_key} {row.get(colour_key)}" if colour_key else ""
-        details = {"position": place + 1, **row}
-        bars.append(Bar(line, column + 0.02, column + 0.98, str(row[name_key]), group, details, caption=group))
-    firsts = range(0, len(solution), ITEMS_IN_A_ROW)
-    return Chart(
-        rows=[f"{first + 1} to {min(first + ITEMS_IN_A_ROW, len(solution))}" for first in firsts],
-        layers={ITEM: bars},
-        row_title="positions",
-        columns=[""] * min(ITEMS_IN_A_ROW, len(solution)),
-    )
 
 
 def literal(name: object, max_length: int = 24) -> str:

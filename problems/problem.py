@@ -7,7 +7,8 @@ from typing import Any, Generic, TypeVar
 from popsearch.common.collector import building
 from popsearch.common.errors import InputError, InternalError, suggestion
 from popsearch.common.numbers import exactly, plain
-from popsearch.problems.charts import Chart, sequence_chart
+from popsearch.problems import sketching
+from popsearch.problems.charts import Chart
 from popsearch.problems.checking import Findings, Verdict
 from popsearch.problems.encoding import Encoding
 from popsearch.problems.exact_model import ExactModel
@@ -58,7 +59,7 @@ class Problem(Generic[InstanceT, RowT]):
     model: Callable[[InstanceT], ExactModel] | None = None
     picture: Callable[[InstanceT, Sequence[Row]], list[Chart]] | None = None
     """Describes a solution's charts, which stand one above the other in its picture and on its page."""
-    sketch: Callable[[Sequence[Row]], Chart] = sequence_chart
+    sketch: Callable[[Sequence[Row]], Chart] = sketching.sketch
     """Describes what a solution's rows show by themselves, where there is no `picture` or no instance."""
     sheets: Callable[[InstanceT, Sequence[Row]], list[Sheet]] | None = None
     """Makes the lists that a planner prints."""

@@ -11,7 +11,7 @@ from popsearch.problems.sheets import Share, Sheet, filled_columns
 
 # In pixels.
 ROW_HEIGHTS = (13, 44)
-TABLE_ROW_HEIGHT = 28
+TABLE_ROW_HEIGHT = 34
 USUAL_HEIGHT = 520
 MIN_HEIGHT = 120
 MAX_HEIGHT = 1300

@@ -6,9 +6,9 @@ import weakref
 from popsearch.common.errors import InputError
 from popsearch.page import contents
 from popsearch.page.rendering import Shown, render
-from popsearch.problems.charts import sequence_chart
 from popsearch.problems.instance import Instance
 from popsearch.problems.registry import problem_named, problem_of
+from popsearch.problems.sketching import sketch
 
 # In pixels: what a page needs beside its charts, and the height from which a frame scrolls.
 SURROUNDINGS = 480
@@ -30,7 +30,7 @@ def in_a_frame(result: Shown) -> str:
     try:
         problem = problem_of(instance) if instance else problem_named(result.problem)
     except InputError:  # a user's own problem, in a result that was loaded
-        charts = [sequence_chart(result.solution)]
+        charts = [sketch(result.solution)]
     else:
         if instance is None and result.data:
             instance = problem.instance(**result.data)

@@ -79,7 +79,7 @@ def shortened(text: str, max_length: int = MAX_NAME_LENGTH) -> str:
 
 
 def _is_visible(character: str) -> bool:
-    return unicodedata.category(character) != "Cf" and not character.isspace()
+    return unicodedata.category(character) not in {"Cc", "Cf"} and not character.isspace()
 
 
 def _characters_in(path: str) -> set[str]:

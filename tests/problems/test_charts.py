@@ -13,6 +13,7 @@ import popsearch
 from popsearch.problems.charts import ITEM, LATE, SETUP, naturally_sorted
 from popsearch.problems.jobshop.picture import BREAK
 from popsearch.problems.registry import problem_of
+from popsearch.problems.sketching import sketch
 
 OBJECTIVES = ["total_workload", "setup_time", "tardy_jobs", "makespan"]
 
@@ -61,3 +62,22 @@ def test_the_costs_of_an_assemblys_steps_sum_to_its_objective(order):
     (chart,) = problem_of(assembly).charts_of(assembly, rows)
     assert chart.rows == list(order)
     assert length(chart.layers[ITEM]) == popsearch.check(assembly, rows).objective["cost"]
+
+
+def test_rows_with_times_are_sketched_on_their_machines_unless_they_would_cover_each_other():
+    def placed(*rows):
+        chart = sketch([dict(zip(("item", "option", "machine", "start", "end"), row, strict=True)) for row in rows])
+        return [(bar.name, chart.rows[bar.row], bar.start, bar.end) for bar in chart.layers[ITEM]]
+
+    first = ("a", 0, "M1", 0, 4)
+    assert placed(first, ("b", 0, "M2", 2, 5), ("c", 0, "M1", 4, 6))[1:] == [("b", "M2", 2, 5), ("c", "M1", 4, 6)]
+    assert placed(first, ("b", 0, "M1", 3, 5)) == [("a", "a", 0, 4), ("b", "b", 3, 5)]
+
+
+def test_other_rows_are_sketched_in_order_and_coloured_by_a_column_with_few_values():
+    chart = sketch([{"item": f"i{n}", "option": 0, "arrival": 7 * n, "van": n // 8} for n in range(12)])
+    assert chart.rows == ["1 to 10", "11 to 12"]
+    assert [(bar.name, bar.row, bar.group) for bar in chart.layers[ITEM]][7::3] == [
+        ("i7", 0, "van 0"),
+        ("i10", 1, "van 1"),
+    ]
