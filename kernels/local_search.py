@@ -3,11 +3,12 @@
 from typing import NamedTuple, Protocol
 
 from popsearch.kernels.arrays import Floats, Ints, Work
-from popsearch.kernels.cost import INF, Cost, better, difference, read_cost, write_cost
+from popsearch.kernels.cost import Cost, better, read_cost, write_cost
 from popsearch.kernels.moves import Moves
 from popsearch.kernels.population import Genome, Population
 from popsearch.kernels.rng import Random
 from popsearch.kernels.slicing import Slice
+from popsearch.kernels.stepping import Best, metropolis_step
 
 
 class LocalSearch(Protocol):
@@ -80,8 +81,7 @@ class ShortAnnealingScratch(NamedTuple):
 
     moves: Work
     cost: Ints
-    best: Genome
-    best_cost: Ints
+    best: Best
     heat: Ints
     """Its one entry is this run's factor on the temperatures."""
 
@@ -101,28 +101,21 @@ class ShortAnnealing(NamedTuple):
         """Loads the genome, and draws the temperatures."""
         cost = self.moves.load(genome, work.moves)
         write_cost(work.cost, cost)
-        write_cost(work.best_cost, cost)
         work.heat[0] = 1 << rng.below(self.doublings + 1)
-        self.moves.store(work.best, work.moves)
+        work.best.keep(self.moves, work.moves, cost)
 
     def step(self, work: ShortAnnealingScratch, rng: Random, step: int, steps: int) -> bool:
         """Tries one move. The temperature falls hyperbolically, which needs no `exp`."""
-        cost = read_cost(work.cost)
-        best_cost = read_cost(work.best_cost)
-        threshold = rng.exponential() * (work.heat[0] * steps) / (steps + self.fall * step)
+        best_cost = read_cost(work.best.cost)
+        heat = (work.heat[0] * steps) / (steps + self.fall * step)
         first_hot = min(self.hot[0], self.cost_share * best_cost[0]) if self.cost_share > 0 else self.hot[0]
-        new, _ = self.moves.propose(work.moves, rng, cost[0] + int(threshold * first_hot))
-        level, delta = difference(new, cost)
-        hot = first_hot if level == 0 else self.hot[level]
-        if new[0] < INF and delta <= threshold * hot:
-            self.moves.accept(work.moves)
-            write_cost(work.cost, new)
-            if better(new, best_cost):
-                write_cost(work.best_cost, new)
-                self.moves.store(work.best, work.moves)
+        hot = (first_hot, self.hot[1], self.hot[2], self.hot[3])
+        if metropolis_step(self.moves, work.moves, work.cost, rng, heat, hot):
+            cost = read_cost(work.cost)
+            if better(cost, best_cost):
+                work.best.keep(self.moves, work.moves, cost)
         return True
 
     def report(self, genome: Genome, work: ShortAnnealingScratch) -> Cost:
         """Writes the best solution so far."""
-        genome.take(work.best)
-        return read_cost(work.best_cost)
+        return work.best.report(genome)

@@ -13,6 +13,7 @@ from popsearch.kernels.moves import Moves, MutationMoves, MutationMovesScratch
 from popsearch.kernels.mutation import Mutation
 from popsearch.kernels.parallel_moves import LaneMoves, ParallelMoves, ParallelMovesScratch
 from popsearch.kernels.rearranging import Rearrangement
+from popsearch.kernels.stepping import Best
 from popsearch.problems.components import Component, blank_frontier, blank_genome, ints, longs, per_lane
 from popsearch.problems.encoding import Encoding
 from popsearch.problems.tuning import Tuning
@@ -81,8 +82,8 @@ def short_annealing(
     Each run first doubles its temperatures a random number of times, up to `doublings`. A `cost_share` above 0
     keeps the first temperature below that share of the first cost.
     """
-    best = blank_genome(encoding.size)
-    scratch = ShortAnnealingScratch(moves.scratch, longs(COST_LENGTH), best, longs(COST_LENGTH), longs(1))
+    best = Best(blank_genome(encoding.size), longs(COST_LENGTH))
+    scratch = ShortAnnealingScratch(moves.scratch, longs(COST_LENGTH), best, longs(1))
     kernel = ShortAnnealing(moves.kernel, np.array(hot, float), fall, doublings, float(cost_share))
     return Component(kernel, scratch, moves.nanoseconds, moves.per_warp)
 
