@@ -13,6 +13,7 @@ from popsearch.common.errors import in_file
 from popsearch.common.field_docs import shows_fields
 from popsearch.common.files.atomic import write_text
 from popsearch.common.files.documents import to_json
+from popsearch.common.files.report import counted
 from popsearch.common.files.source import Source
 from popsearch.common.objectives import Objectives
 from popsearch.problems.instance import Row
@@ -77,6 +78,10 @@ class Result:
     """Whether more of the first objective is better."""
     notes: list[str] = field(default_factory=list)
     """Sentences about the solution or the run that a planner should read."""
+    reading: list[str] = field(default_factory=list, repr=False)
+    """What was read from the instance's file: its layout, which column became what, the units and the counts."""
+    warnings: list[str] = field(default_factory=list)
+    """Where that file may have been meant otherwise than it was read, and the option that changes each reading."""
     stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
     """A report on each stage that ran: its algorithm, settings, objective and counts, and why it ended."""
     version: str = ""
@@ -109,6 +114,8 @@ class Result:
         if len(self.stages) > 1:
             lines += [f"after {stage['algorithm']}: {show(stage['objective'])}" for stage in self.stages]
         lines.append(f"stopped because {REASONS.get(self.stopped, self.stopped)}")
+        if self.warnings:
+            lines.append(f"reading the instance gave {counted(len(self.warnings), 'warning')}, which the result keeps")
         return "\n  ".join(lines + self.notes)
 
     def _repr_html_(self) -> str:

@@ -6,7 +6,6 @@ from typing import Any, get_args
 
 from popsearch.common.errors import InputError
 from popsearch.common.files import documents
-from popsearch.common.files.sheets import sheets
 from popsearch.common.files.source import Source
 from popsearch.common.files.tables import Columns, require_table
 from popsearch.problems.instance import Instance, Row
@@ -42,11 +41,10 @@ def _read_table(instance: Instance, source: Source, options: Mapping[str, Any]) 
     fields = problem_of(instance).row.model_fields
     required = tuple(key for key, field in fields.items() if field.is_required())
     numeric = tuple(key for key, field in fields.items() if _holds_numbers(field.annotation))
-    columns = Columns(required, tuple(fields.keys() - required), numeric)
-    names = [sheet.name for sheet in sheets(source)]
-    if SOLUTION_SHEET in names and options.get("sheet") not in names:  # the others are lists for printing
-        options = {**options, "sheet": SOLUTION_SHEET}
-    table = require_table(source, columns, options)
+    columns = Columns(required, tuple(key for key in fields if key not in required), numeric)
+    # The other options describe the instance's file. The other sheets of our own workbook are lists for printing.
+    shared = {key: options[key] for key in ("decimal",) if key in options}
+    table = require_table(source, columns, shared, preferred=(SOLUTION_SHEET, options.get("sheet")))
 
     def unguarded(name: str) -> str:
         return name[1:] if table.sheet.separator and name[0] == "'" and FORMULA.match(name) else name

@@ -49,6 +49,8 @@ def result_of(
         stopped=stage_log.reports[-1]["stopped"],
         maximised=context.objectives.first.is_maximised,
         notes=summary + stage_log.notes,
+        reading=list(instance.reading_report().facts),
+        warnings=list(instance.reading_report().warnings),
         stages=stage_log.reports,
         version=popsearch.__version__,
         instance_hash=identity["instance_hash"],

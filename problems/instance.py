@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 from pydantic import ConfigDict
 
 from popsearch.common.errors import InputError
+from popsearch.common.files.report import Report
 from popsearch.common.objectives import Objectives
 from popsearch.common.records import Record
 
@@ -24,6 +25,15 @@ class Instance(Record):
     @abstractmethod
     def declared_objectives(self) -> Objectives:
         """What this instance asks to optimise, in priority order."""
+
+    def reading_report(self) -> Report:
+        """What was read from its file, if it came from one. That is no part of its data."""
+        report: Report = vars(self).get("_report") or Report()
+        return report
+
+    def keep_report(self, report: Report) -> None:
+        """Stores what `reading_report` gives."""
+        vars(self)["_report"] = report
 
     def fingerprint(self) -> str:
         """A hash of the data, whatever file it came from."""

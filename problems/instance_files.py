@@ -12,21 +12,21 @@ from popsearch.common.collector import building
 from popsearch.common.errors import InputError, suggestion
 from popsearch.common.files import documents, sheets
 from popsearch.common.files.atomic import write_text
+from popsearch.common.files.report import Report, note
 from popsearch.common.files.source import Source
+from popsearch.common.files.workbooks import is_workbook
+from popsearch.common.limits import LARGEST
+from popsearch.common.numbers import Number
 from popsearch.problems import registry
 from popsearch.problems.instance import Instance
+from popsearch.problems.layouts import TABLE_OPTIONS, Found, announce, read_layout
 from popsearch.problems.reading import Options, RawInstance, Readers
-from popsearch.problems.registry import AnyProblem, problem_named
+from popsearch.problems.registry import AnyProblem, problem_named, readers_of
+
+__all__ = ["as_text", "file_options", "name_options", "read", "read_into", "readers_of", "write"]
 
 FORMAT = 1
 DOCUMENT_OPTIONS = ("encoding",)
-TABLE_OPTIONS = ("encoding", "decimal", "sheet")
-TEXT_OPTIONS = ("encoding", "index")
-
-
-def readers_of(problem: AnyProblem) -> Readers:
-    """A problem's readers. One that has none is read from documents that name it."""
-    return problem.readers or Readers()
 
 
 def all_readers() -> Iterator[tuple[AnyProblem, Readers]]:
@@ -41,46 +41,64 @@ def file_options() -> tuple[str, ...]:
 
 def name_options() -> tuple[str, ...]:
     """The options, of any problem, whose value is a name even where it looks like a number."""
-    return ("sheet", *(option for _, readers in all_readers() for option in readers.name_options))
+    return ("sheet", "clock", *(option for _, readers in all_readers() for option in readers.name_options))
+
+
+def read(path: str | os.PathLike[str], problem: str | None, options: Options, edits: Options | None = None) -> Instance:
+    """Reads an instance, and logs what was read. `edits` replace keys of a result from which one is stated."""
+    report = Report()
+    try:
+        return read_into(report, Path(path), problem, options, edits or {})
+    finally:
+        report.pass_on()
 
 
 @building()
-def read(path: str | os.PathLike[str], problem: str | None, options: Options, edits: Options | None = None) -> Instance:
-    """Reads an instance. If the file is a result from which one is stated, `edits` replace keys of that result."""
-    path = Path(path)
-    options = {key: value for key, value in options.items() if value is not None}
-    source = Source(path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding"))
-    chosen, raw, usable = _read_raw(source, problem_named(problem) if problem else None, options, edits or {})
-    readers = readers_of(chosen)
-    _refuse_other_options(options, [*usable, *readers.options], chosen)
-    with source.blamed():
-        values = readers.adjust(raw.values, {key: options[key] for key in readers.options if key in options})
-    instance: Instance = source.build(chosen.instance, values, raw.locate)
+def read_into(
+    report: Report, path: Path, problem: str | None, options: Options, edits: Options, *, needs_goal: bool = True
+) -> Instance:
+    """Reads an instance, and writes the report. Without `needs_goal`, one that lacks a goal is good only to look at."""
+    options = _nested(options)
+    with report.collecting():
+        source = Source(path / "result.json" if (path / "result.json").is_file() else path, options.get("encoding"))
+        found = _read_raw(source, problem_named(problem) if problem else None, options, edits)
+        readers = readers_of(found.problem)
+        _refuse_other_options(options, [*found.usable, *readers.options], found.problem)
+        with source.blamed():
+            values = readers.adjust(
+                found.raw.values, {key: found.options[key] for key in readers.options if key in options}
+            )
+        settings = [f"{key} {value}" for key, value in values.items() if isinstance(value, str | Number | float)]
+        if not needs_goal and readers.goals and values.keys().isdisjoint(readers.goals):
+            source.warn(None, f"a search needs {' or '.join(f'problem.{key}' for key in readers.goals)}")
+            values = values | {readers.goals[0]: LARGEST // 2}
+        instance: Instance = source.build(found.problem.instance, values, found.raw.locate)
+        note("; ".join(filter(None, (", ".join(readers.counts(instance)), ", ".join(settings)))))
+    instance.keep_report(report)
     return instance
 
 
-def _read_raw(
-    source: Source, chosen: AnyProblem | None, options: Options, edits: Options
-) -> tuple[AnyProblem, RawInstance, tuple[str, ...]]:
-    """The file's problem, its content, and the options that apply to its kind of file."""
-    if source.suffix in {".xls", ".ods"}:
-        raise source.error(None, "save this workbook as .xlsx or CSV")
-    if source.suffix not in sheets.SUFFIXES and documents.is_document(source):
-        return *_read_document(source, chosen, options, edits), DOCUMENT_OPTIONS
-    if tabled := _table_problem(source, chosen):
-        readers = readers_of(tabled)
-        if readers.read_table is None:
-            raise source.error(None, f"{tabled.name} is not read from tables")
-        return tabled, readers.read_table(source, options), TABLE_OPTIONS + readers.table_files
-    chosen = chosen or next(problem for problem, readers in all_readers() if readers.recognises(source))
-    read_text = readers_of(chosen).read_text
-    if read_text is None:
-        raise source.error(None, f"{chosen.name} is read from .json, .yaml, .csv or .xlsx files")
-    return chosen, read_text(source, options), TEXT_OPTIONS
+def _nested(options: Options) -> dict[str, Any]:
+    """The options that have a value, with `columns.time=x` as `columns={"time": "x"}`."""
+    nested = {key: value for key, value in options.items() if value is not None and "." not in key}
+    for key, value in options.items():
+        outer, dot, inner = key.partition(".")
+        if dot and isinstance(nested.get(outer, {}), dict):
+            nested[outer] = {**nested.get(outer, {}), inner: value}
+    return nested
+
+
+def _read_raw(source: Source, chosen: AnyProblem | None, options: Options, edits: Options) -> Found:
+    if source.suffix in sheets.SUFFIXES or is_workbook(source) or not documents.is_document(source):
+        return read_layout(source, chosen, options)
+    problem, raw = _read_document(source, chosen, options, edits)
+    announce(source, problem, "a document")
+    return Found(problem, raw, DOCUMENT_OPTIONS, options)
 
 
 def _refuse_other_options(options: Options, usable: list[str], chosen: AnyProblem) -> None:
-    known = {*TABLE_OPTIONS, *TEXT_OPTIONS}.union(*(other.options + other.table_files for _, other in all_readers()))
+    known = {*TABLE_OPTIONS, "index"}
+    known.update(*(other.options + other.table_files + other.table_options for _, other in all_readers()))
     for key in options:
         if key in usable:
             continue
@@ -130,27 +148,6 @@ def _problem_by_keys(source: Source, values: dict[str, Any]) -> AnyProblem:
         if readers.signature_keys & keys:
             return problem
     raise source.error(None, f"the key 'problem' is missing; it is one of {', '.join(registry.names())}")
-
-
-def _table_problem(source: Source, chosen: AnyProblem | None) -> AnyProblem | None:
-    """The problem whose table this is, or None if it is no table."""
-    is_table = source.suffix in sheets.SUFFIXES
-    if is_table and chosen:
-        return chosen
-    if not is_table and source.suffix != ".txt":
-        return None
-    headers = [cells for sheet in sheets.sheets(source) for _, cells in sheet.top()]
-    last_fitting = None
-    for problem in [chosen] if chosen else registry.BUILT_IN:
-        readers = readers_of(problem)
-        for cells in headers:
-            if readers.columns and readers.columns.heads(cells):
-                if readers.signature_keys & set(readers.columns.keys(cells)):
-                    return problem
-                last_fitting = problem
-    if is_table and last_fitting is None:
-        raise source.error(None, "no problem's header was found; give problem= to see which columns are missing")
-    return last_fitting
 
 
 def write(instance: Instance, path: str | os.PathLike[str]) -> None:

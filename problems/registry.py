@@ -12,6 +12,7 @@ from popsearch.problems.instance import Instance
 from popsearch.problems.jobshop.problem import JOB_SHOP
 from popsearch.problems.printing.problem import PRINTING
 from popsearch.problems.problem import DEFAULT_ENCODING, Problem
+from popsearch.problems.reading import Readers
 from popsearch.problems.rebalancing.problem import REBALANCING
 
 AnyProblem = Problem[Any, Any]
@@ -36,6 +37,11 @@ def problem_named(name: str) -> AnyProblem:
         if problem.name == name:
             return problem
     raise InputError(f"unknown problem '{name}'; {suggestion(name, names())}")
+
+
+def readers_of(problem: AnyProblem) -> Readers:
+    """A problem's readers. One that has none is read from documents that name it."""
+    return problem.readers or Readers()
 
 
 def problem_of(instance: Instance) -> AnyProblem:

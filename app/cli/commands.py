@@ -1,4 +1,4 @@
-"""The commands beside searching: check, generate, report and tune."""
+"""The commands beside searching: check, inspect, generate, report and tune."""
 
 import contextlib
 import importlib.util
@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from popsearch import api
-from popsearch.cli.config import PATHS, TEXTS
+from popsearch.cli.config import PATHS, TEXTS, headings_in, names_headings
 from popsearch.common.errors import InputError, in_file, suggestion
+from popsearch.common.files.report import Report
 from popsearch.problems import instance_files
 from popsearch.result import Result, show
-from popsearch.solutions import rows_of
+from popsearch.solutions import edits_in, rows_of
 
 NO_NUMBERS = {"best", "solution", "problem", *PATHS, *TEXTS}
 
@@ -27,7 +28,10 @@ def _split(command: str, words: list[str], *names: str) -> dict[str, Any]:
         elif not equals or (Path(word).exists() and key not in names):
             bare.append(word)
             continue
-        values[key] = value if key in NO_NUMBERS else _number(value)
+        if names_headings(key):
+            values[key] = headings_in(value)
+        else:
+            values[key] = value if key in NO_NUMBERS else _number(value)
     unfilled = [name for name in names if name not in values]
     if len(bare) != len(unfilled):
         raise InputError(f"popsearch {command} takes {' and '.join(names).upper()}; see popsearch {command} --help")
@@ -47,14 +51,34 @@ def _refuse_others(values: dict[str, Any], *known: str) -> None:
         raise InputError(f"unknown option {key}; {suggestion(key, known)}")
 
 
+def _reading_options(values: dict[str, Any]) -> tuple[str | None, dict[str, Any]]:
+    """The problem, and the keys below it. There must be no others."""
+    options = {key.removeprefix("problem."): values.pop(key) for key in list(values) if key.startswith("problem.")}
+    problem = values.pop("problem", None)
+    _refuse_others(values, "problem", "problem.cycle_time", "problem.stations")
+    return problem, options
+
+
+def inspect(words: list[str]) -> int:
+    """`popsearch inspect`: prints what is read from a file, as far as it can be read."""
+    values = _split("inspect", words, "instance")
+    path = Path(str(values.pop("instance")))
+    problem, options = _reading_options(values)
+    reading = Report()
+    try:
+        instance_files.read_into(reading, path, problem, options, edits_in(path), needs_goal=False)
+    finally:
+        for line in filter(None, (str(reading), *(f"warning: {warning}" for warning in reading.warnings))):
+            print(line, flush=True)
+    return 0
+
+
 def check(words: list[str]) -> int:
     """`popsearch check`: prints a solution's objectives and broken rules, and returns 1 if there are any."""
     values = _split("check", words, "instance", "solution")
     path = values.pop("instance")
     solution = values.pop("solution")
-    options = {key.removeprefix("problem."): values.pop(key) for key in list(values) if key.startswith("problem.")}
-    problem = values.pop("problem", None)
-    _refuse_others(values, "problem", "problem.cycle_time", "problem.stations")
+    problem, options = _reading_options(values)
     if not (problem or options):  # a result of our own says how its instance was read
         with contextlib.suppress(InputError):
             config = Result.load(solution).config

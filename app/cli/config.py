@@ -66,6 +66,18 @@ PATHS = _marked(PATH) | {f"{key}.{inner}" for key, section in SECTIONS.items() f
 TEXTS = _marked(TEXT) | {f"{key}.{inner}" for key, section in SECTIONS.items() for inner in section.texts}
 
 
+def names_headings(key: str) -> bool:
+    """Whether a key's value is a table's heading, or a list of them, which may hold any character."""
+    return key == "problem.ignore" or key.startswith("problem.columns.")
+
+
+def headings_in(value: str) -> str | list[str]:
+    """A heading as it is typed, or those of a list such as `[Pred 1,Pred 2]`."""
+    if value.startswith("[") and value.endswith("]"):
+        return [heading.strip(" '\"") for heading in value[1:-1].split(",")]
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] in "'\"" else value
+
+
 def open_settings() -> dict[str, Any]:
     """Every key outside the config groups, with its value left open."""
     settings: dict[str, Any] = {key: None for key in Config.model_fields if key not in GROUPS}

@@ -10,7 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Quote, QuotedString
 from hydra.errors import HydraException
 
-from popsearch.cli.config import GROUPS, PATHS, SECTIONS, TEXTS, Config
+from popsearch.cli.config import GROUPS, PATHS, SECTIONS, TEXTS, Config, headings_in, names_headings
 from popsearch.common.errors import InputError, in_file
 from popsearch.common.files.user_code import is_reference
 from popsearch.folder import escape_interpolation
@@ -110,6 +110,9 @@ def _value(key: str, value: str, *, is_sweep: bool) -> str:
     """The value of an override, with the quotes that Hydra needs."""
     if key == "instance" and is_sweep and value not in ("", "null"):
         return ",".join(map(quoted, instances(value)))
+    if names_headings(key) and value not in ("", "null"):
+        headings = headings_in(value)
+        return quoted(headings) if isinstance(headings, str) else f"[{','.join(map(quoted, headings))}]"
     is_swept = is_sweep and key != "output" and not key.startswith("hydra")
     choices = _choices(value) if is_swept else [value]
     if key in PATHS:

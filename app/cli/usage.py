@@ -10,10 +10,11 @@ popsearch: population search for factory problems, on GPUs and CPUs.
   popsearch --multirun instance=shops/ algorithm=ga,sa seed=1,2,3 output=runs/sweep
 
 Settings, as key=value:
-  instance     a file: .json .yaml .csv .xlsx .fjs .ipps .IN2 .alb .sop, or a job shop benchmark
+  instance     a file: .json .yaml .csv .xlsx .xls .ods .fjs .ipps .IN2 .alb .sop .atsp, or a job shop benchmark
   problem      jobshop, balancing, rebalancing, disassembly, assembly, printing, or your own file.py;
                needed only where the file does not settle it
   problem.cycle_time, problem.stations, ...    override the file
+  problem.format, problem.columns, ...         say how the file is meant; see popsearch inspect --help
   algorithm    ga, memetic, aco, sa, tabu, ils, kangaroo, exact; left out, the strongest for the problem
   algorithm.population, ...                    its settings; --cfg job lists them
   stages       algorithms in a chain, such as stages=[sa,tabu]
@@ -37,6 +38,7 @@ Flags:
   --hydra-help Hydra's other flags
 
 Other commands, each with its own --help:
+  popsearch inspect INSTANCE                   say what is read from a file
   popsearch check INSTANCE SOLUTION            score a solution, and list each broken rule
   popsearch generate PROBLEM                   write a random instance
   popsearch report FOLDER                      tables, plots and tests of a sweep
@@ -45,6 +47,15 @@ Other commands, each with its own --help:
 Ctrl-C ends a run, and writes the best solution so far."""
 
 COMMANDS = {
+    "inspect": """\
+popsearch inspect INSTANCE [problem=NAME] [problem.KEY=VALUE ...]
+
+Says what is read from a file, without searching: its layout, which column became what, the units, the counts,
+and any warnings. Exits with 0 if it can be read, and 2 if not.
+  problem.format           the layout, where more than one fits
+  problem.columns.KEY      the heading of a key's column, such as problem.columns.after=Needs
+  problem.ignore           the columns and sheets to leave out, such as problem.ignore=[Zone,Old]
+  problem.sheet, .index    the sheet, or the instance, where a file holds several""",
     "check": """\
 popsearch check INSTANCE SOLUTION [problem=NAME] [problem.cycle_time=N ...]
 

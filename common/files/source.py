@@ -2,7 +2,6 @@
 
 import codecs
 import io
-import logging
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
@@ -14,9 +13,8 @@ from typing import Any, TypeVar
 
 from popsearch.common import limits
 from popsearch.common.errors import InputError, Place, in_file
+from popsearch.common.files import report
 from popsearch.common.records import Record
-
-log = logging.getLogger("popsearch")
 
 R = TypeVar("R", bound=Record)
 
@@ -51,6 +49,10 @@ class Source:
     def error(self, line: int | None, cause: str) -> InputError:
         """An error that names this file, and a line if there is one."""
         return in_file(self.path, line, cause)
+
+    def warn(self, line: int | None, doubt: str) -> None:
+        """Gives a warning that names this file, and a line if there is one."""
+        report.warn(str(self.error(line, doubt)))
 
     @contextmanager
     def blamed(self, line: int | None = None) -> Iterator[None]:
@@ -90,7 +92,7 @@ class Source:
         except UnicodeError as error:
             if encoding:
                 raise self.error(None, f"this is not {encoding} text ({error}); set problem.encoding") from None
-        log.warning("%s is not UTF-8, and is read as Windows-1252; problem.encoding names another", self.path)
+        report.warn(f"{self.path} is not UTF-8, and is read as Windows-1252; problem.encoding names another")
         # The five bytes that Windows-1252 lacks turn up in the comments of DOS files.
         return self.data.decode("cp1252", errors="replace")
 

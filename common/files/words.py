@@ -97,6 +97,8 @@ class Lines:
     """A character that parts words, as a space does."""
     start: int = 1
     """The number of the first line to look at."""
+    last: int | None = None
+    """That of the last one, if it is not the file's."""
 
     def __iter__(self) -> Iterator[Line]:
         for number, text in self._texts():
@@ -111,7 +113,7 @@ class Lines:
         return list(islice(self, count))
 
     def _texts(self) -> Iterator[tuple[int, str]]:
-        for number, line in enumerate(islice(self.source.lines(), self.start - 1, None), self.start):
+        for number, line in enumerate(islice(self.source.lines(), self.start - 1, self.last), self.start):
             if text := line.partition("#")[0].replace(self.separator, " ").strip():
                 yield number, text
 

@@ -1,34 +1,59 @@
 """The files that this problem is read from."""
 
 import re
+from itertools import takewhile
 from typing import Any
 
 from popsearch.common import limits
 from popsearch.common.errors import InputError
+from popsearch.common.files import report
+from popsearch.common.files.book import Book
+from popsearch.common.files.columns import Columns, named
 from popsearch.common.files.source import LineMap, Source
-from popsearch.common.files.tables import Columns, require_table
 from popsearch.common.files.words import Line, all_lines
 from popsearch.common.numbers import Number
-from popsearch.problems.assembly.instance import ATTRIBUTES
-from popsearch.problems.reading import Options, RawInstance, Readers
+from popsearch.problems import arc_tables
+from popsearch.problems.arc_tables import ARC_TABLES, ITEM_NAMES, LINK_KEYS, LINK_NAMES, Links
+from popsearch.problems.assembly.instance import ATTRIBUTES, Assembly
+from popsearch.problems.reading import Fit, Options, RawInstance, Readers, TableLayout, TextLayout
 
 COLUMNS = Columns(
-    ("id", *ATTRIBUTES), ("after",), aliases={"connector": "id", "predecessors": "after"}, items="connectors"
+    required=("id", "direction", "tool"),
+    optional=("combination", *LINK_KEYS),
+    aliases=named(
+        id="connector, fastener",
+        combination="combination type, combination property, connector type, connection type, joint type, joint",
+        direction="assembly direction, dir, orientation, richtung",
+        tool="assembly tool, tool type, tooling, werkzeug",
+    )
+    | ITEM_NAMES
+    | LINK_NAMES,
+    stand_ins=named(id="part, component, item, no, name"),
+    lists=LINK_KEYS,
+    suspect=arc_tables.SUSPECT,
+    items="connectors",
+    template="assembly.csv",
 )
 # In a matrix, this says that the column's node must come before the row's.
 MUST_PRECEDE = -1
+RETURN = "return"
+"""The connector that stands for the first node again, at the end of a closed tour."""
 
 
-def read_table(source: Source, options: Options) -> RawInstance:
-    """A table with a row for each connector."""
-    table = require_table(source, COLUMNS, options)
-    known = {row.name("id") for row in table}
+def read_table(book: Book) -> RawInstance:
+    """A table with a row for each connector. Without a column of combinations, only the other two attributes count."""
+    table = book.require(COLUMNS, ends_at=ARC_TABLES)
+    links = Links(book, table)
+    attributes = [key for key in ATTRIBUTES if key in table.places]
     connectors = [
-        {key: row.name(key) for key in COLUMNS.required} | {"after": row.names("after", known)} for row in table
+        {key: row.name(key) for key in ("id", *attributes)} | {"after": links.after[row.name("id")]}
+        for row in links.rows
     ]
-    return RawInstance(
-        {"connectors": connectors}, LineMap({("connectors", number): row.line for number, row in enumerate(table)})
-    )
+    values: dict[str, Any] = {"connectors": connectors}
+    if "combination" not in attributes:
+        values["weights"] = dict.fromkeys(attributes, 1)
+        table.sheet.warn(None, "only directions and tools count; problem.columns.combination names a third column")
+    return RawInstance(values, LineMap({("connectors", number): row.line for number, row in enumerate(links.rows)}))
 
 
 def _check_declared_size(source: Source) -> None:
@@ -49,18 +74,24 @@ def _matrix_lines(source: Source) -> tuple[int | None, list[Line]]:
     _check_declared_size(source)
     lines = list(all_lines(source, ":"))
     size = None
+    lines = list(takewhile(lambda line: line.words[0].upper() != "DISPLAY_DATA_SECTION", lines))
     body = next((number + 1 for number, line in enumerate(lines) if line.words[0].upper() == "EDGE_WEIGHT_SECTION"), 0)
     for line in lines[:body]:
         key = line.word("a key").upper()
         if key == "DIMENSION":
             size = line.whole("the dimension", 1, limits.MATRIX_ITEMS)
-        elif key in {"TYPE", "EDGE_WEIGHT_FORMAT"} and line.word(key).upper() not in {"SOP", "ATSP", "FULL_MATRIX"}:
-            raise line.error("only a sequential ordering problem with a full matrix can be read")
+        elif key in {"TYPE", "EDGE_WEIGHT_FORMAT"} and line.word(key).upper() not in {
+            "SOP",
+            "ATSP",
+            "TSP",
+            "FULL_MATRIX",
+        }:
+            raise line.error("only a sequential ordering problem or a tour with a full matrix can be read")
     return size, [line for line in lines[body:] if line.words != ["EOF"]]
 
 
-def read_sop(source: Source, options: Options) -> RawInstance:
-    """A sequential ordering problem in the TSPLIB format, whose path runs from the first node to the last."""
+def _read_matrix(source: Source) -> tuple[list[list[Number]], LineMap]:
+    """The rows of a TSPLIB file's costs, and their lines."""
     declared, lines = _matrix_lines(source)
     if not lines:
         raise source.error(None, "the file ends before the matrix")
@@ -81,7 +112,13 @@ def read_sop(source: Source, options: Options) -> RawInstance:
         cells += row
     if len(cells) != size**2:
         raise lines[-1].error(f"{size} nodes need {size**2} costs, but the file has {len(cells)}")
-    rows = [cells[first : first + size] for first in range(0, len(cells), size)]
+    return [cells[first : first + size] for first in range(0, len(cells), size)], places
+
+
+def read_sop(source: Source, options: Options) -> RawInstance:
+    """A sequential ordering problem, whose path runs from the first node to the last."""
+    rows, places = _read_matrix(source)
+    size = len(rows)
     connectors = []
     for node, row in enumerate(rows, 1):
         before = {other for other, cost in enumerate(row, 1) if cost == MUST_PRECEDE and other != node}
@@ -93,6 +130,43 @@ def read_sop(source: Source, options: Options) -> RawInstance:
     return RawInstance({"connectors": connectors, "costs": [[max(0, cost) for cost in row] for row in rows]}, places)
 
 
+def read_tour(source: Source, options: Options) -> RawInstance:
+    """A closed tour, as a path that starts at the first node and ends at a copy of it."""
+    if "NODE_COORD_SECTION" in source.text[:5000]:
+        raise source.error(None, "a tour is read only from a full matrix of costs, and this file has coordinates")
+    rows, places = _read_matrix(source)
+    for node, row in enumerate(rows):
+        row[node] = 0  # files fill the diagonal with anything
+        if MUST_PRECEDE in row:
+            raise source.error(places(("connectors", node)), "a tour has no precedence; problem.format=sop reads -1 so")
+    nodes = range(1, len(rows) + 1)
+    connectors = [{"id": node, "after": [1] * (node > 1)} for node in nodes] + [{"id": RETURN, "after": list(nodes)}]
+    report.note(f"the tour starts at node 1, and its last connector, '{RETURN}', is the way back there")
+    costs = [[*row, row[0]] for row in rows] + [[0] * len(connectors)]
+    return RawInstance({"connectors": connectors, "costs": costs}, places)
+
+
+def fits_tour(source: Source) -> Fit:
+    """By its type, or without one by its ending."""
+    kind = re.search(r"^\s*TYPE[\s:]+(\w+)", source.text[:5000], re.IGNORECASE | re.MULTILINE)
+    is_tour = kind[1].upper() in {"ATSP", "TSP"} if kind else source.suffix in {".atsp", ".tsp"}
+    return Fit.MARKED if is_tour else Fit.NO
+
+
+def fits_sop(source: Source) -> Fit:
+    """By its ending or its header; or by a size, and then a matrix whose first column goes 0, -1."""
+    if source.suffix == ".sop" or "EDGE_WEIGHT_SECTION" in source.text[:5000]:
+        return Fit.MARKED
+    is_matrix = re.match(r"\s*\d+\s*\n\s*0[ \t][^\n]*\n\s*-1[ \t]", source.text[:1_000_000])
+    return Fit.LIKELY if is_matrix else Fit.NO
+
+
+def counts(assembly: Assembly) -> list[str]:
+    """Its connectors and arcs."""
+    arcs = sum(len(connector.after) for connector in assembly.connectors)
+    return [report.counted(len(assembly.connectors), "connector"), report.counted(arcs, "arc")]
+
+
 def adjust(values: dict[str, Any], options: Options) -> dict[str, Any]:
     """Puts `problem.weights` in place of the file's weights."""
     if options and not isinstance(options["weights"], dict):
@@ -102,10 +176,14 @@ def adjust(values: dict[str, Any], options: Options) -> dict[str, Any]:
 
 READERS = Readers(
     signature_keys=frozenset({"connectors", "tool"}),
-    columns=COLUMNS,
-    read_table=read_table,
-    recognises=lambda source: source.suffix == ".sop" or "EDGE_WEIGHT_SECTION" in source.text[:5000],
-    read_text=read_sop,
+    tables=(TableLayout("table", "a table with a row for each connector", read_table, COLUMNS),),
+    table_files=arc_tables.FILES,
+    table_options=arc_tables.OPTIONS,
+    texts=(
+        TextLayout("atsp", "the costs of a closed tour", fits_tour, read_tour),
+        TextLayout("sop", "the costs of a sequential ordering problem", fits_sop, read_sop, is_default=True),
+    ),
+    counts=counts,
     options=("weights",),
     adjust=adjust,
 )

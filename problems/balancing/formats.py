@@ -2,18 +2,19 @@
 
 from typing import Any
 
-from popsearch.common.files.source import Source
-from popsearch.common.files.tables import Columns
-from popsearch.problems.lines import readers
-from popsearch.problems.reading import Options, RawInstance, Readers
+from popsearch.common.files.book import Book
+from popsearch.common.files.columns import named
+from popsearch.problems import arc_tables
+from popsearch.problems.lines import readers, tables
+from popsearch.problems.reading import Options, RawInstance, Readers, TableLayout
 
 GOALS = ("cycle_time", "stations")
-COLUMNS = Columns(("id", "time"), ("after", *GOALS), ("time", "cycle_time"), readers.ALIASES, items="tasks")
+COLUMNS = tables.task_columns("balancing.csv", GOALS, named(cycle_time=tables.TAKT))
 
 
-def read_table(source: Source, options: Options) -> RawInstance:
+def read_table(book: Book) -> RawInstance:
     """Reads a table with a row for each task."""
-    return readers.read_tasks(source, COLUMNS, options, lambda row, known: {})[1]
+    return tables.read_tasks(book, COLUMNS, lambda row, known: {})[1]
 
 
 def adjust(values: dict[str, Any], options: Options) -> dict[str, Any]:
@@ -23,10 +24,12 @@ def adjust(values: dict[str, Any], options: Options) -> dict[str, Any]:
 
 READERS = Readers(
     signature_keys=frozenset({"tasks", "cycle_time", "stations"}),
-    columns=COLUMNS,
-    read_table=read_table,
-    recognises=lambda source: readers.is_tagged(source) or readers.is_in2(source),
-    read_text=readers.read_line,
+    tables=(TableLayout("table", tables.TITLE, read_table, COLUMNS),),
+    table_files=arc_tables.FILES,
+    table_options=arc_tables.OPTIONS,
+    texts=readers.layouts(is_disassembly=False),
+    counts=tables.counts,
+    goals=GOALS,
     options=GOALS,
     adjust=adjust,
 )

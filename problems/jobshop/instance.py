@@ -1,6 +1,5 @@
 """A job shop, validated as a whole."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, Self
@@ -10,6 +9,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 from popsearch.common import limits
 from popsearch.common.dates import as_text
 from popsearch.common.errors import InputError, Place, suggestion
+from popsearch.common.files.report import warn
 from popsearch.common.numbers import Number, check_total
 from popsearch.common.objectives import Objectives
 from popsearch.common.records import look_up, number_names
@@ -22,8 +22,6 @@ from popsearch.problems.precedence import Precedence
 
 __all__ = ["OBJECTIVES", "Fork", "Job", "JobShop", "Operation", "ScheduledOperation", "Shift"]
 
-log = logging.getLogger("popsearch")
-
 
 class JobShop(ShopData):
     """Jobs to schedule on machines. All but `jobs` is optional. Dates are kept as numbers, counted from `start`."""
@@ -34,7 +32,9 @@ class JobShop(ShopData):
         """This shop, with the plan that held until `now`."""
         fields: dict[str, Any] = {key: getattr(self, key) for key in self.model_fields_set}
         fields["previous"] = plan
-        return type(self)(**fields)
+        shop = type(self)(**fields)
+        shop.keep_report(self.reading_report())
+        return shop
 
     def declared_objectives(self) -> Objectives:
         """All of them are minimised."""
@@ -67,7 +67,7 @@ class JobShop(ShopData):
                 moments = [moment for job in value if (moment := getattr(job, key))]
                 if clock and moments and all(map(clock.may_be_serial, moments)):
                     cause = f"such as {moments[0]} are read as {clock.unit} from the start"
-                    log.warning("Values of '%s' %s. If they are a spreadsheet's dates, format them as such", key, cause)
+                    warn(f"Values of '{key}' {cause}. If they are a spreadsheet's dates, format them as such")
             return tuple(dated_job(place, job) for place, job in enumerate(value))
         if info.field_name == "available":
             return {name: number(moment, name) for name, moment in value.items()}

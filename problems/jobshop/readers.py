@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Callable
-from itertools import islice, pairwise
+from itertools import islice
 from typing import Any
 
-from popsearch.common.errors import InputError, shorten
+from popsearch.common.errors import shorten
 from popsearch.common.files.source import LineMap, Source
 from popsearch.common.files.words import Line, Lines, all_lines, expect
 from popsearch.common.numbers import Number
-from popsearch.problems.reading import Options, RawInstance
+from popsearch.problems.reading import RawInstance
 
 Times = dict[str, Number]
 END_MARK = ["-1", "-1"]
@@ -126,7 +126,9 @@ def read_or_library(lines: Lines) -> RawInstance:
 
 def read_time_matrix(lines: Lines) -> RawInstance:
     """Naderi and Roshanaei's layout, in which a time of 0 means that the machine cannot do the operation."""
-    first, second, counts = lines.first(3)
+    if len(start := lines.first(3)) < 3:
+        raise start[-1].error("the file ends before the numbers of operations")
+    first, second, counts = start
     jobs = first.whole("the number of jobs", 1)
     machines = second.whole("the number of machines", 1)
     lengths = [counts.whole("a job's number of operations") for _ in range(jobs)]
@@ -145,31 +147,8 @@ def read_time_matrix(lines: Lines) -> RawInstance:
     return shop.finish()
 
 
-def read_taillard(source: Source, index: int | None) -> RawInstance:
-    """Taillard's layout: a matrix of times and one of machines. Of several instances, `index` picks one."""
-    lines = all_lines(source)
-    starts = [before for before, line in pairwise(lines) if line.words[0].lower() == "times"]
-    if not starts:
-        raise source.error(1, "the line with the numbers of jobs and machines is missing")
-    if index not in range(1, len(starts) + 1) and (index is not None or len(starts) > 1):
-        raise source.error(
-            None, f"this file holds {len(starts)} instances: pick one with problem.index=1 to {len(starts)}"
-        )
-    header = starts[(index or 1) - 1]
-    jobs = header.whole("the number of jobs", 1)
-    machines = header.whole("the number of machines", 1)
-    header.check_count(jobs * machines, "operations")
-    blocks: list[list[Line]] = [[]]
-    for line in islice(Lines(source, start=header.number), 2, None):
-        if line.is_numeric:
-            blocks[-1].append(line)
-        elif len(blocks) == 1 and line.words[0].lower() == "machines":
-            blocks.append([])
-        else:
-            break
-    times, routes = [*blocks, []][:2]
-    expect(times, jobs, "rows of times", header)
-    expect(routes, jobs, "rows of machines", times[-1])
+def read_matrices(header: Line, machines: int, times: list[Line], routes: list[Line]) -> RawInstance:
+    """Taillard's matrices, in which each job has a line of times and a line of machines."""
     shop = RawShop(header, machines)
     for time_line, route in zip(times, routes, strict=True):
         shop.add_job(time_line)
@@ -201,7 +180,7 @@ def read_graph(lines: Lines) -> RawInstance:
     unread = iter(lines)
     header = next(unread)
     if len(header.words) == 2:
-        header = next(unread)
+        header = next(unread, header)
     size = header.whole("the number of operations", 1)
     arc_count = header.whole("the number of arcs", most=10**8)
     shop = RawShop(header, header.whole("the number of machines", 1))
@@ -274,59 +253,3 @@ def _successors(line: Line, known: dict[int, int]) -> list[tuple[int, list[int]]
     if unknown := {node}.union(*groups) - known.keys():
         raise line.error(f"node {min(unknown)} has no line under 'info'")
     return [(node, group) for group in groups]
-
-
-def read_text(source: Source, options: Options) -> RawInstance:
-    """Reads a file in any of the layouts."""
-    start = source.text[:2000]
-    if re.search(r"^\s*times\s*$", start, re.IGNORECASE | re.MULTILINE):
-        return read_taillard(source, options.get("index"))
-    if "index" in options:
-        raise source.error(None, "problem.index has no effect: only Taillard's layout holds several instances")
-    is_network = source.suffix == ".ipps" or re.search(r"^\s*out\s*$", start, re.MULTILINE)
-    return read_ipps(source) if is_network else read_numbers(source)
-
-
-def read_numbers(source: Source) -> RawInstance:
-    """Tells the layouts that hold only numbers apart, by their first lines."""
-    lines = all_lines(source)
-    if source.suffix != ".fjs":
-        # OR-Library's files have captions.
-        header = next((line for line in lines if line.is_numeric), None)
-        if header is None:
-            raise source.error(None, "this is in none of the layouts that docs/formats.md describes")
-        lines = Lines(source, start=header.number)
-    widths = [len(line.words) for line in lines.first(3)]
-    if widths[:2] == [1, 1] and len(widths) == 3:
-        return read_time_matrix(lines)
-    if source.suffix == ".fjs":
-        return read_fjs(lines)
-    if _declares_a_graph(lines):
-        return read_graph(lines)
-    if widths[0] == 3:
-        return read_graph(lines) if widths[1:2] == [2] else read_fjs(lines)
-    return _read_either(lines)
-
-
-def _declares_a_graph(lines: Lines) -> bool:
-    """Whether a header of three numbers counts the lines after it as operations and arcs."""
-    start = lines.first(3)
-    has_preamble = len(start[0].words) == 2 and len(start) == 3
-    words = start[1 if has_preamble else 0].words
-    if len(words) != 3 or not all(word.isdecimal() and len(word) < 10 for word in words):
-        return False
-    header_lines = lines.count() - int(words[0]) - int(words[1])
-    return header_lines == 2 or (header_lines == 1 and not has_preamble)
-
-
-def _read_either(lines: Lines) -> RawInstance:
-    """Under a header of two numbers stand either OR-Library's pairs or the lines of a `.fjs` file."""
-    faults = []
-    for reader in (read_or_library, read_fjs):
-        try:
-            return reader(lines)
-        except InputError as error:
-            faults.append(error)
-    or_library_fault, fjs_fault = faults
-    has_only_pairs = all(len(line.words) % 2 == 0 for line in lines.first(3)[1:])
-    raise or_library_fault if has_only_pairs else fjs_fault

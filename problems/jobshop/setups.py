@@ -1,14 +1,12 @@
 """The tables of set-ups, and the slips of the pen that they invite."""
 
 import difflib
-import logging
 from collections.abc import Collection, Mapping
 from typing import TypeVar
 
 from popsearch.common.errors import InputError, Place, listed, suggestion
+from popsearch.common.files.report import warn
 from popsearch.common.numbers import Number
-
-log = logging.getLogger("popsearch")
 
 EVERY_MACHINE = "*"
 """The key of a table for all machines that have none of their own."""
@@ -57,11 +55,11 @@ def check_families(
             cause = f"unknown family '{family}', which no table of set-ups has; {suggestion(family, tabled)}"
             raise InputError(f"{cause} If it needs no set-up, list all families under 'families'", used[family])
     if untabled:
-        log.warning("No table of set-ups has these families, so they get none: %s", listed(untabled))
+        warn(f"No table of set-ups has these families, so they get none: {listed(untabled)}")
     if strays := [
         family for family in unused if family not in before or family not in after or len(unused) == len(tabled)
     ]:
-        log.warning("The tables of set-ups name unknown families, which no operation has: %s", listed(strays))
+        warn(f"The tables of set-ups name unknown families, which no operation has: {listed(strays)}")
 
 
 def _is_square(table: Mapping[str, ByFamily], families: Collection[str]) -> bool:

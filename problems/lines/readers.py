@@ -1,16 +1,13 @@
-"""Lines from `.IN2` files, tagged files such as `.alb`, and tables."""
+"""Lines from `.IN2` files, and from tagged files such as `.alb`."""
 
 import re
-from collections.abc import Callable, Iterator
 from typing import Any
 
 from popsearch.common.errors import listed, shorten
 from popsearch.common.files.source import LineMap, Source
-from popsearch.common.files.tables import Cells, Columns, Table, require_table
 from popsearch.common.files.words import Line, all_lines
-from popsearch.problems.reading import Options, RawInstance
+from popsearch.problems.reading import Fit, Options, RawInstance, TextLayout
 
-ALIASES = {"task": "id", "duration": "time", "predecessors": "after", "predecessor": "after", "takt": "takt_time"}
 BALANCING_SECTIONS = {
     "number of tasks",
     "cycle time",
@@ -128,15 +125,15 @@ def _read_disassembly_sections(found: dict[str, list[Line]], tasks: dict[int, di
         line.end()
 
 
-def is_in2(source: Source) -> bool:
-    """Whether a file has the `.IN2` layout: a count, a time on each line, and then arcs."""
-    return (
-        source.suffix == ".in2"
-        or re.match(r"\s*(\d+\s*\n\s*){3,}\d+\s*,\s*\d+\s*\n", source.text[:100_000]) is not None
-    )
+def fits_in2(source: Source) -> Fit:
+    """By its ending, or by a count, a time on each line, and then arcs."""
+    if source.suffix == ".in2":
+        return Fit.MARKED
+    start = re.match(r"\s*(?:[\d.]++[ \t]*+\n\s*+){3,}+\d+(\s*,\s*|[ \t]+)\d+\s*\n", source.text[:100_000])
+    return Fit.NO if not start else Fit.LIKELY if "," in start[1] else Fit.POSSIBLE
 
 
-def read_in2(source: Source) -> RawInstance:
+def read_in2(source: Source, options: Options) -> RawInstance:
     """Reads an `.IN2` file, which states neither a cycle time nor a number of stations."""
     unread = iter(all_lines(source))
     header = next(unread)
@@ -170,26 +167,33 @@ def read_in2(source: Source) -> RawInstance:
     return RawInstance({"tasks": list(tasks.values())}, lines)
 
 
-def read_line(source: Source, options: Options, *, is_disassembly: bool = False) -> RawInstance:
-    """Reads a tagged file or an `.IN2` file."""
-    if "index" in options:
-        raise source.error(None, "problem.index has no effect: this file holds one instance")
-    return read_tagged(source, is_disassembly=is_disassembly) if is_tagged(source) else read_in2(source)
+def _is_of_disassembly(source: Source) -> bool:
+    """By its own sections, or by arcs that say whether they are AND or OR."""
+    found = sections(source)
+    has_kinds = any(len(_split_arc(line).words) == 3 for line in found.get("precedence relations", []))
+    return has_kinds or bool(found.keys() & DISASSEMBLY_SECTIONS)
 
 
-def read_tasks(
-    source: Source, columns: Columns, options: Options, more: Callable[[Cells, set[str]], dict[str, Any]]
-) -> tuple[Table, RawInstance]:
-    """A table with a row for each task. `more` reads the columns that one problem adds."""
-    table = require_table(source, columns, options)
-    known = {row.name("id") for row in table}
+def layouts(*, is_disassembly: bool) -> tuple[TextLayout, ...]:
+    """The benchmark layouts of a line. Disassembly claims only the files that show themselves to be its own."""
 
-    def tasks() -> Iterator[dict[str, Any]]:
-        for row in table:
-            task = {"id": row.name("id"), "time": row.number("time"), "after": row.names("after", known)}
-            yield task | more(row, known)
+    def fits_tagged(source: Source) -> Fit:
+        return Fit.MARKED if is_tagged(source) else Fit.NO
 
-    values: dict[str, Any] = {"tasks": list(tasks())}
-    for key in {"cycle_time", "stations", "takt_time"} & table.places.keys():
-        values |= table.constant(key)
-    return table, RawInstance(values, LineMap({("tasks", number): row.line for number, row in enumerate(table)}))
+    def read(source: Source, options: Options) -> RawInstance:
+        return read_tagged(source, is_disassembly=is_disassembly)
+
+    def claims_tagged(source: Source) -> bool:
+        return not is_disassembly or (is_tagged(source) and _is_of_disassembly(source))
+
+    return (
+        TextLayout("alb", "tagged sections", fits_tagged, read, claims=claims_tagged),
+        TextLayout(
+            "in2",
+            "Scholl's list of times and arcs",
+            fits_in2,
+            read_in2,
+            claims=lambda _: not is_disassembly,
+            is_default=True,
+        ),
+    )

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 import popsearch
 from popsearch import InputError
 from popsearch.common import limits, records
-from popsearch.common.files import counting, documents, source, tables, words
+from popsearch.common.files import book, counting, documents, source, words
 from popsearch.problems.jobshop import readers
 
 SIZE = 12
@@ -117,8 +117,8 @@ def example_rows(name):
 
 def save_table(path, rows):
     if path.suffix == ".xlsx":
-        with xlsxwriter.Workbook(path) as book:
-            sheet = book.add_worksheet()
+        with xlsxwriter.Workbook(path) as workbook:
+            sheet = workbook.add_worksheet()
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, row)
     else:
@@ -136,7 +136,7 @@ def test_tables_count_items_and_not_rows(holds_the_limit, tmp_path, kind):
         header = header[:4]
         rows = [row[:4] for row in rows]
     path = save_table(tmp_path / "a.csv", [["A title"], header, *rows, [""] * len(header), header])
-    holds_the_limit(lambda: popsearch.read(path), LIMIT_OF[kind], count, (tables, "Table"))
+    holds_the_limit(lambda: popsearch.read(path), LIMIT_OF[kind], count, (book, "Table"))
 
 
 @pytest.mark.parametrize("name", ["parts.csv", "both.csv", "both.xlsx"])
@@ -146,7 +146,7 @@ def test_tables_of_parts_and_machines(holds_the_limit, tmp_path, name):
     count = len(parts[1:]) * len({row[0] for row in machines[1:]})
     save_table(tmp_path / "machines.csv", machines)
     path = save_table(tmp_path / name, parts + machines if name.startswith("both") else parts)
-    holds_the_limit(lambda: popsearch.read(path), "PAIRS", count, (tables, "Table"))
+    holds_the_limit(lambda: popsearch.read(path), "PAIRS", count, (book, "Table"))
 
 
 def test_a_workbook_s_rows_are_counted_before_it_is_opened(holds_the_limit, tmp_path):
@@ -158,7 +158,7 @@ def test_a_workbook_s_rows_are_counted_before_it_is_opened(holds_the_limit, tmp_
 def test_connectors_in_a_workbook(holds_the_limit, tmp_path):
     rows = example_rows("assembly")
     path = save_table(tmp_path / "a.xlsx", rows)
-    holds_the_limit(lambda: popsearch.read(path), "MATRIX_ITEMS", len(rows) - 1, (tables, "Table"))
+    holds_the_limit(lambda: popsearch.read(path), "MATRIX_ITEMS", len(rows) - 1, (book, "Table"))
 
 
 @pytest.mark.parametrize(

@@ -82,9 +82,8 @@ def test_an_ambiguous_number_names_the_option_that_settles_it(file):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("id,time,aftr\na,1,\n", "line 1: unknown column 'aftr'; did you mean 'after'?"),
+        ("id,time,aftr\na,1,\nb,1,a\n", "line 1: unknown column 'aftr'; did you mean 'after'?"),
         ("id,time,after\na,1,\nb,1,\nc,1,a,b\n", "line 4: more cells than the header has"),
-        ("id,time\na,1\nb,2\nTotal,3\n", "line 4: this looks like a row of sums"),
         ("id,time\na,\n", "line 2: the cell for 'time' is empty"),
         ("id,time\na,1\na,2\n", "line 3: there is more than one task 'a'"),
         ("id,tiem\na,1\n", "line 1: no header row has all of id, time: time missing"),

@@ -1,0 +1,54 @@
+"""A column's heading, taken apart into its words and its unit."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from popsearch.common.units import TIME, UNITS, units_in
+
+BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_UNIT = "|".join(sorted({word for units in UNITS.values() for word in units} - {"in"}, key=len, reverse=True))
+TRAILING_UNIT = re.compile(rf"(?:^|[\s_/,-]+)(?:in[\s_])?((?:{_UNIT})\.?(?:(?:\s*/\s*|[\s_]per[\s_])\w+)?)$")
+
+
+class Heading(NamedTuple):
+    """The parts of a heading such as `Set-up Time (min)`."""
+
+    words: tuple[str, ...]
+    """In lower case, without accents, and without what stands in brackets."""
+    unit: str
+    """What stands in brackets, or a unit at the end."""
+    forms: tuple[str, ...]
+    """Its words run together: with all of them, and then with less and less."""
+
+
+def words_of(text: str) -> tuple[str, ...]:
+    """The words and numbers in a text, however they are joined."""
+    return tuple(re.findall(r"[^\W\d_]+|\d+", _plain(text)))
+
+
+def compact(text: str) -> str:
+    """A text as it is compared: `Set-up time`, `setup_time` and `SetupTime` are the same."""
+    return "".join(words_of(text))
+
+
+@lru_cache(maxsize=4096)
+def heading_of(text: str) -> Heading:
+    """Takes a heading apart."""
+    plain = _plain(text)
+    brackets = BRACKETS.findall(plain)
+    bare = BRACKETS.sub(" ", plain).strip(" :*\n")
+    forms = [compact(plain), compact(bare)]
+    unit = next((inner for inner in brackets if units_in(inner, TIME)), brackets[-1] if brackets else "")
+    if trailing := TRAILING_UNIT.search(bare):
+        unit = unit if units_in(unit, TIME) else trailing[1]
+        stem = compact(bare[: trailing.start()])
+        forms += [stem + "time", stem] if stem and units_in(unit, TIME) else [stem]
+    return Heading(words_of(bare), unit.strip(), tuple(filter(None, dict.fromkeys(forms))))
+
+
+def _plain(text: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).replace("#", " no ").replace("\u00b0", "o")
+    letters = unicodedata.normalize("NFKD", text).casefold().replace("\u0131", "i")
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -1,0 +1,123 @@
+"""Takes out of a table the rows that are no items: sums, averages, captions and footnotes."""
+
+import contextlib
+import math
+import re
+
+from popsearch.common.errors import InputError, shorten
+from popsearch.common.files import report
+from popsearch.common.files.cells import Names
+from popsearch.common.files.rows import Cells, Table
+from popsearch.common.files.sheets import Spanned
+
+SUMS = "(?:sub|grand)?[ -]?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|somme|suma|totale|toplam|jumlah|合计|总计|Σ"
+MEANS = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
+SUMMING = re.compile(rf"\b(?:{SUMS}|({MEANS})|(max|min)(?:imum)?)\b", re.IGNORECASE)
+NOTHING_BUT_A_SUM = re.compile(rf"(?:{SUMS}|{MEANS})(?: (?:task )?time| work content)?[\s\d.:=]*", re.IGNORECASE)
+RULE = re.compile(r"```\w*|[-=:]{3,}")
+FOOTNOTE = re.compile(r"(?:notes?|source|remarks?)\s*:|[*#]|(?:\S+\s+){5}", re.IGNORECASE)
+
+
+def drop_other_rows(table: Table) -> None:
+    """Reports each row that it leaves out. It warns where a row may be an item, or may not."""
+    keys = [key for key in table.columns.required if key in table.places]
+    if not keys:
+        return
+    doubtful = {number for key in keys for number, cell in enumerate(table.column(table.places[key])) if not cell}
+    labels = {name for name in table.distinct(keys[0]) if SUMMING.search(name) or RULE.fullmatch(name)}
+    for number, row in enumerate(table.rows) if labels or not table.sheet.separator else ():
+        if row.text(keys[0]) in labels or isinstance(row.text(keys[-1]), Spanned):
+            doubtful.add(number)
+    if doubtful:
+        table.rows = _Sums(table, doubtful).items()
+    _mention_a_last_sum(table)
+
+
+class _Sums:
+    """Goes through a table's rows, and holds each doubtful one against the numbers above it."""
+
+    def __init__(self, table: Table, doubtful: set[int]) -> None:
+        self._table = table
+        self._doubtful = doubtful
+        self._values = [_value(row) for row in table]
+        self._sure = [value for number, value in enumerate(self._values) if number not in doubtful]
+        self._names = Names(table.distinct(table.columns.required[0]))
+        self._above: list[float] = []
+        self._block: list[float] = []
+
+    def items(self) -> list[Cells]:
+        """The rows that are items."""
+        items = []
+        for number, row in enumerate(self._table):
+            if number in self._doubtful and (kind := self._kind(row, self._values[number])):
+                label = shorten(next(cell for cell in row.cells if cell))
+                report.note(self._table.sheet.about(f"line {row.line} ('{label}') is {kind}, and is left out"))
+                self._block = []
+            else:
+                items.append(row)
+                self._above.append(self._values[number])
+                self._block.append(self._values[number])
+        return items
+
+    def _kind(self, row: Cells, value: float) -> str | None:
+        """What a row is, if it is no item."""
+        columns = self._table.columns
+        own = [cell for cell in row.cells if cell and not isinstance(cell, Spanned)]
+        is_band = len(own) == 1 and isinstance(row.text(columns.required[-1]), Spanned) and not own[0][0].isdigit()
+        if is_band or all(map(RULE.fullmatch, own)) or not any(map(row.at, self._table.header.taken)):
+            return "a caption"
+        if len(own) == 1 and FOOTNOTE.match(own[0]):
+            row.warn(f"'{shorten(own[0])}' is taken for a note, since the row holds nothing else")
+            return "a note"
+        names = [row.text(key) for key in columns.required if key not in columns.numbers]
+        label = next((cell for cell in (*names, *own) if SUMMING.search(cell)), "")
+        if not label:
+            return "a sum" if not any(names) and len(self._block) > 1 and self._fits("", value) else None
+        is_plain = NOTHING_BUT_A_SUM.fullmatch(label)
+        is_complete = len(names) > 1 and all(name and not isinstance(name, Spanned) for name in names)
+        is_linked = any(self._names.split(row.text(key)) for key in columns.lists if key not in columns.required)
+        looks_like_an_item = is_complete or is_linked or (label not in names and all(names) and not is_plain)
+        if self._fits(label, value) and (is_plain or not looks_like_an_item):
+            return "a sum or an average"
+        if is_plain and not looks_like_an_item:
+            row.warn(f"'{label}' is taken for a row of sums, though it does not add up; if it is an item, rename it")
+            return "a sum or an average"
+        if not looks_like_an_item and all(names):
+            row.warn(f"'{label}' is read as an item, since it does not add up; if it is a row of sums, remove it")
+        return None
+
+    def _fits(self, label: str, value: float) -> bool:
+        """Whether a value is what its label says of the rows since the last sum, of all above, or of all."""
+        word = SUMMING.search(label)
+        for values in filter(None, (self._block, self._above, self._sure)):
+            if word and word[1]:
+                fits = math.isclose(value, sum(values) / len(values), rel_tol=0.05)  # it may be rounded
+            elif word and word[2]:
+                fits = value == (max if word[2].lower() == "max" else min)(values)
+            else:
+                fits = math.isclose(value, sum(values), rel_tol=1e-3)
+            if fits:
+                return True
+        return False
+
+
+def _value(row: Cells) -> float:
+    """A row's first number, such as its time; or NaN, which equals nothing."""
+    table = row.table
+    key = next((key for key in table.columns.numbers if key in table.places), None)
+    with contextlib.suppress(InputError):
+        if key:
+            return float(row.number(key))
+        return float(row.number("", row.at(max(table.header.taken) + 1)))
+    return math.nan
+
+
+def _mention_a_last_sum(table: Table) -> None:
+    """A last row under any name that equals the sum of many others is hardly an item."""
+    if "id" in table.places and len(table.rows) > 4:
+        *others, last = table.rows
+        is_larger = _value(last) > sum(map(_value, others[-3:]))
+        if is_larger and not last.text("id").isdecimal() and math.isclose(_value(last), sum(map(_value, others))):
+            last.warn(
+                f"'{last.text('id')}' is read as an item, but equals the sum of the others; if it is that, remove it"
+            )

@@ -1,0 +1,250 @@
+"""Says what became of a file's columns and sheets, and refuses those that look like data but were not used."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from popsearch.common.dates import is_date
+from popsearch.common.errors import listed
+from popsearch.common.files import report
+from popsearch.common.files.cells import Names, is_empty, loosely
+from popsearch.common.files.headings import compact, heading_of, words_of
+from popsearch.common.files.rows import Table
+from popsearch.common.files.sheets import Sheet, Spanned
+from popsearch.common.units import TIME, units_in
+
+DESCRIPTIONS = re.compile(
+    r"\b(desc|descr|description|name|title|label|text|note|comment|remark|detail|instruction|info|read ?me|legend|about"
+    r"|customer|client|colou?r|bezeichnung|beschreibung|bemerkung|kommentar|descripcion|nombre|keterangan)s?\b"
+)
+"""Headings of columns and sheets that only describe."""
+RESULTS = re.compile(
+    r"\b(result|solution|output|summary|schedule|gantt|chart|report|cumulative|cum|idle|slack|start|end|finish"
+    r"|completion|tardiness|lateness|rank|rpw|positional|number of|no of|count|cost|price|percent|share|total)s?\b"
+)
+"""Those of what was worked out from the data, or has no bearing on a plan."""
+COUNTS = re.compile(r"\b(operator|worker|people|manpower|quantity|qty|level|no|nr|index|unnamed)s?\b")
+"""Those whose small numbers are no names of rows."""
+SIDE_TABLES = re.compile(r"preced|predec|succes|depend|setup|changeover|transport|shift|calendar|downtime|holiday|due")
+"""Sheets that are surely meant as data."""
+SAMPLE_ROWS = 500
+
+
+def waived(options: Mapping[str, Any]) -> list[str]:
+    """The headings and sheets that `problem.ignore` names."""
+    given = options.get("ignore", [])
+    if isinstance(given, list | tuple | set):
+        return list(map(str, given))
+    return [str(given), *(word.strip() for word in str(given).strip("[]").split(","))]
+
+
+def _waives_all(table: Table) -> bool:
+    return bool({"true", "all"} & {word.lower() for word in waived(table.measuring.options)})
+
+
+def is_result(name: str) -> bool:
+    """Whether a heading or a sheet's name speaks of something that was worked out."""
+    return bool(RESULTS.search(" ".join(words_of(name))))
+
+
+def is_description(name: str) -> bool:
+    """Whether a heading or a sheet's name speaks of a mere description."""
+    return bool(DESCRIPTIONS.search(" ".join(words_of(name))))
+
+
+def describe(table: Table, *, is_apart: bool) -> None:
+    """Reports which column became what. The table `is_apart` if it is not in the instance's own file."""
+    header = table.header
+    columns = []
+    for key, places in sorted(header.places.items(), key=lambda entry: entry[1]):
+        labels = " and ".join(f"'{header.label(place)}'" for place in places)
+        columns.append(key if labels == f"'{key}'" else f"{labels} as {key}")
+    if table.matrix:
+        columns.append(f"{table.matrix_holds} under {listed(map(header.label, table.matrix))}")
+    sentence = table.sheet.about(f"{'rows' if table.sheet.upright else 'columns'} {', '.join(columns)}")
+    report.note(f"{table.sheet.source.path.name}, {sentence}" if is_apart else sentence)
+    if table.sheet.is_hidden and table.measuring.options.get("sheet") != table.sheet.name:
+        table.sheet.warn(None, f"it is hidden, but was read; problem.ignore='{table.sheet.name}' leaves it out")
+    for key in table.columns.numbers:
+        if key in table.places and table.units.get(table.places[key]) in {"kg", "g", "t", "lb", "lbs"}:
+            table.sheet.warn(
+                None, f"'{table.label(key)}' is read as {key}, not as a mass; problem.ignore={key} drops it"
+            )
+
+
+def _headed_others(table: Table) -> list[int]:
+    return [place for place in table.others() if place < len(table.header.cells) and place not in table.header.ignored]
+
+
+def check_columns(table: Table, names: set[str]) -> None:
+    """Refuses an unused column of an instance's table that looks like data, and mentions the others."""
+    described: list[str] = []
+    others: list[str] = []
+    for place in table.others():
+        cells = [cell for cell in table.column(place) if not (is_empty(cell) or isinstance(cell, Spanned))]
+        heading = table.header.cells[place] if place < len(table.header.cells) else ""
+        if not cells or place in table.header.ignored or place in table.matrix:
+            continue
+        label = table.header.label(place)
+        is_harmless = not set(table.columns.harmless).isdisjoint(heading_of(heading).words)
+        if doubt := None if is_harmless or _waives_all(table) else _doubt(table, place, heading, cells, names):
+            raise table.error(table.header_line, f"{doubt}, or leave it out with problem.ignore='{label}'")
+        describes = is_description(heading) or place in table.header.rivals
+        (described if describes else others).append(label)
+    if described:
+        report.note(table.sheet.about(f"taken for descriptions, and not used: {listed(described, 20)}"))
+    if others:
+        table.sheet.warn(None, f"these columns are not used: {listed(others, 20)}; problem.columns gives one a meaning")
+
+
+def _doubt(table: Table, place: int, heading: str, cells: list[str], names: set[str]) -> str | None:
+    """Why a column looks like data, and how to have it read."""
+    label = table.header.label(place)
+    key = table.header.rivals.get(place)
+    if key and _contradicts(table, place, key):
+        return f"both '{table.label(key)}' and '{label}' may be '{key}': choose with problem.columns.{key}=HEADING"
+    if not key and heading and not (is_description(heading) or is_result(heading)):
+        if meant := _misspelt(table, heading):
+            return f"unknown column '{label}'; did you mean '{meant}'? Give problem.columns.{meant}='{label}'"
+        if _is_akin(table, heading, cells):
+            return f"the column '{label}' looks like data, but is not read: give it a key with problem.columns"
+    if not key and _names_rows(table, place, heading, names):
+        column = f"the column '{label}'" if heading else f"column {label}, which has no header,"
+        key = next((key for key in table.columns.lists if key in table.columns.keys), "KEY")
+        return f"{column} names other rows, but is not read: give it a key, as in problem.columns.{key}='{label}'"
+    return None
+
+
+def _contradicts(table: Table, place: int, key: str) -> bool:
+    """Whether a second column for a key says more than the one that was taken."""
+    if key in table.header.chosen.values() or key not in table.places:
+        return False
+    pairs = set(zip(table.column(table.places[key]), table.column(place), strict=True))
+    if key in table.columns.numbers:
+        return any(one != other for one, other in pairs)
+    if compact(table.header.label(place)) == compact(table.label(key)):
+        return any(one != other for one, other in pairs)
+    filled = [one for one, other in pairs if one and other]
+    is_identity = key in table.columns.required and key != "id" and not is_description(table.header.label(place))
+    return is_identity and len(set(filled)) < len(filled)
+
+
+def _misspelt(table: Table, heading: str) -> str | None:
+    """The key that a heading is near, of those that could take another column."""
+    columns = table.columns
+    names = {
+        compact(name): key for name, key in columns.names.items() if key not in table.places or key in columns.lists
+    }
+    for form in heading_of(heading).forms:
+        for name in difflib.get_close_matches(form, names, 1, 0.8):
+            if name == compact(names[name]) or (len(name) > 5 and name[:2] == form[:2]):
+                return names[name]
+    return None
+
+
+def _is_akin(table: Table, heading: str, cells: list[str]) -> bool:
+    """Whether a heading holds the name of a known column, such as `Walking time`, over cells of that kind."""
+    columns = table.columns
+    words = heading_of(heading).words
+    runs = {"".join(words[start:end]).removesuffix("s") for end in range(len(words) + 1) for start in range(end)}
+    akin = {key for name, key in columns.names.items() if len(name) > 2 and compact(name).removesuffix("s") in runs}
+    are_numbers = all(cell[0].isdigit() or is_date(cell) for cell in cells[:SAMPLE_ROWS])
+    has_time_unit = "time" in columns.keys and bool(units_in(heading_of(heading).unit, TIME))
+    is_measure = bool(akin.intersection(columns.numbers)) or has_time_unit
+    is_suspect = any(word.startswith(stem) for word in words for stem in columns.suspect) or words in {
+        ("from",),
+        ("to",),
+    }
+    is_numbered = words[-1:] != () and words[-1].isdecimal() and bool(columns.key_of(" ".join(words[:-1])))
+    return is_suspect or is_numbered or (is_measure and are_numbers)
+
+
+def _names_rows(table: Table, place: int, heading: str, names: set[str]) -> bool:
+    """Whether most of a column's cells name items other than their row's own.
+
+    Where names are numbers, any small number would. Such a column must then look like precedence: no row names itself,
+    and some row names none.
+    """
+    known = Names(names)
+    rows = [row for row in table.rows[:SAMPLE_ROWS] if not isinstance(row.at(place), Spanned)]
+    lists = [(row, known.split(row.at(place))) for row in rows]
+    filled = [(row, named) for row, named in lists if named]
+    fitting = [(row, named) for row, named in filled if known.issuperset(named)]
+    identity = [
+        key for key in (*table.columns.identifying, *table.columns.required) if key not in table.columns.numbers
+    ]
+    foreign = [named for row, named in fitting if not set(map(row.text, identity)).intersection(named)]
+    if 2 * len(foreign) <= len(filled):
+        return False
+    if not all(name.isdecimal() for named in foreign for name in named) or any(len(named) > 1 for named in foreign):
+        return True
+    is_count = is_result(heading) or COUNTS.search(" ".join(words_of(heading)))
+    return "id" in table.places and not is_count and len(foreign) == len(fitting) and len(filled) < len(lists)
+
+
+def check_plain_columns(table: Table) -> None:
+    """For a table that is not an instance's: refuses a column that looks misspelt or doubled, and mentions others."""
+    labels = [table.header.label(place) for place in _headed_others(table) if table.header.cells[place]]
+    for label in labels:
+        if compact(label) in {compact(table.label(key)) for key in table.places}:
+            raise table.error(table.header_line, f"there are two columns '{label}'")
+        if meant := _misspelt(table, label):
+            raise table.error(table.header_line, f"unknown column '{label}'; did you mean '{meant}'? If not, rename it")
+    if labels:
+        table.sheet.warn(None, f"these columns are not used: {listed(labels)}")
+
+
+def mention_twins(table: Table) -> None:
+    """Warns of names that differ in nothing that a reader would notice."""
+    for key in table.places.keys() & {*table.columns.required, *table.columns.identifying} - {*table.columns.numbers}:
+        names = [name for name in {*table.names(key).values()} if not (name.isascii() and name.isdecimal())]
+        loose = list(map(loosely, names))
+        if len(set(loose)) < len(names):
+            counts = Counter(loose)
+            twins = listed(sorted(f"'{name}'" for name, same in zip(names, loose, strict=True) if counts[same] > 1))
+            table.sheet.warn(None, f"in '{key}', these differ only in case or spacing, and count as different: {twins}")
+
+
+def check_sheet(sheet: Sheet, tables: Sequence[Table], names: set[str], *, was_consulted: bool) -> None:
+    """Refuses a sheet that was not read but looks like data. A user who has picked a sheet is only warned."""
+    options = tables[0].measuring.options
+    if sheet.is_hidden:
+        report.note(f"the hidden sheet '{sheet.name}' is not used")
+    elif not _holds_data(sheet, tables, names) or _waives_all(tables[0]):
+        if sheet.top and not was_consulted:
+            report.note(f"the sheet '{sheet.name}' is not used")
+    elif "sheet" in options:
+        sheet.warn(None, "it looks like data, but is not used")
+    else:
+        found = listed(cell for cell in sheet.top[0][1] if cell)
+        cause = f"it looks like data, but is no table that can be read. It starts with {found}"
+        remedy = (
+            f"Give it a name and a header that docs/tables.md lists, or leave it out with problem.ignore='{sheet.name}'"
+        )
+        raise sheet.error(sheet.top[0][0], f"{cause}. {remedy}")
+
+
+def _holds_data(sheet: Sheet, tables: Sequence[Table], names: set[str]) -> bool:
+    if len(sheet.top) < 2 or is_result(sheet.name) or is_description(sheet.name):
+        return False
+    if SIDE_TABLES.search(compact(sheet.name)):
+        return True
+    known = Names(names)
+    rows = [[cell for cell in cells if cell] for _, cells in sheet.top]
+    is_headed = any(table.columns.key_of(cell) for table in tables for cell in rows[0])
+    saying = 0
+    for cells in rows:
+        named = [cell for cell in cells if (some := known.split(cell)) and known.issuperset(some)]
+        numbers = [cell for cell in cells if cell[0].isdigit() and cell not in named]
+        are_names = is_headed or len(named) == len(cells) or not all(cell.isdecimal() for cell in named)
+        saying += bool(named) and are_names and len(named) + len(numbers) > 1
+    return saying > 0 and 2 * saying >= len(rows) - 1
+
+
+def mention_waived(tables: Sequence[Table], sheets: Sequence[Sheet]) -> None:
+    """Reports what `problem.ignore` has left out."""
+    columns = [table.header.label(place) for table in tables for place in table.header.ignored]
+    if left_out := [*columns, *(f"the sheet '{sheet.name}'" for sheet in sheets)]:
+        report.note(f"left out by problem.ignore: {listed(left_out, 20)}")
