@@ -53,7 +53,10 @@ class Result:
     problem: str
     """The name of the problem."""
     status: str
-    """`optimal` if every objective is proved to be the best possible, and otherwise `feasible`."""
+    """`optimal` if every objective is proved to be the best possible, and otherwise `feasible`.
+
+    It is `infeasible` if the search found no feasible solution of a `Custom` problem. One may still exist.
+    """
     objective: dict[str, int | float]
     """The solution's objectives by name, in priority order, as the checker has computed them."""
     bound: int | float | None
@@ -76,6 +79,8 @@ class Result:
     """Why the run ended, such as `seconds`, `optimal` or `interrupted`."""
     maximised: bool = False
     """Whether more of the first objective is better."""
+    later_maximised: list[str] = field(default_factory=list)
+    """The names of any later objectives of which more is better."""
     notes: list[str] = field(default_factory=list)
     """Sentences about the solution or the run that a planner should read."""
     reading: list[str] = field(default_factory=list, repr=False)
@@ -105,7 +110,7 @@ class Result:
 
     def __str__(self) -> str:
         lines = [f"{self.problem}: {show(self.objective)} ({self.status})"]
-        if self.bound is not None and self.status != "optimal":
+        if self.bound is not None and self.status == "feasible":
             lines.append(self._what_is_proved(self.bound))
         lines.append(
             f"{self.algorithm} on {self.backend}, seed {self.seed}: {self.iterations:,} iterations and "
@@ -164,7 +169,7 @@ class Result:
 
 def objectives_of(result: Result) -> Objectives:
     """The names and senses of a result's objectives."""
-    return Objectives.of_result(result.objective, maximised=result.maximised)
+    return Objectives.of_result(result.objective, maximised=result.maximised, later_maximised=result.later_maximised)
 
 
 def _file(path: str | os.PathLike[str]) -> Path:

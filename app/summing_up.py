@@ -36,7 +36,7 @@ def result_of(
     stages = [stage | used for stage, used in zip_longest(identity["stages"], resolved, fillvalue=unreached)]
     return Result(
         problem=request.instance.problem,
-        status="optimal" if stage_log.proved else "feasible",
+        status=stage_log.status,
         objective=stage_log.objective,
         bound=stage_log.bound,
         seconds=round(stage_log.stage_began, 3),
@@ -48,9 +48,10 @@ def result_of(
         population=resolved[-1].get("population"),
         stopped=stage_log.reports[-1]["stopped"],
         maximised=context.objectives.first.is_maximised,
-        notes=summary + stage_log.notes,
         reading=list(instance.reading_report().facts),
         warnings=list(instance.reading_report().warnings),
+        later_maximised=[member.name for member in list(context.objectives)[1:] if member.is_maximised],
+        notes=summary + stage_log.all_notes(),
         stages=stage_log.reports,
         version=popsearch.__version__,
         instance_hash=identity["instance_hash"],
