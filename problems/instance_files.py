@@ -49,6 +49,9 @@ def read(path: str | os.PathLike[str], problem: str | None, options: Options, ed
     report = Report()
     try:
         return read_into(report, Path(path), problem, options, edits or {})
+    except InputError:
+        report.facts.clear()  # bad input gets one message
+        raise
     finally:
         report.pass_on()
 
