@@ -1,4 +1,6 @@
-"""Ranks the individuals of two populations by a merge sort, with one launch for each round of merging."""
+"""Ranks individuals by a merge sort, with one launch for each round of merging."""
+
+from typing import NamedTuple, Protocol
 
 from popsearch.kernels.arrays import Ints, Work
 from popsearch.kernels.cost import Cost, difference
@@ -6,10 +8,23 @@ from popsearch.kernels.population import Population
 from popsearch.kernels.rng import Random
 
 
-def cost_in_either(first: Population, second: Population, individual: int) -> Cost:
-    """The cost of an individual that is numbered through both populations."""
-    size = len(first.order)
-    return first.cost_of(individual) if individual < size else second.cost_of(individual - size)
+class Keys(Protocol):
+    """What individuals are ranked by."""
+
+    def key(self, individual: int, /) -> Cost:
+        """Four numbers, which are compared in turn."""
+
+
+class Pool(NamedTuple):
+    """Two populations, numbered through. Their keys are their costs."""
+
+    first: Population
+    second: Population
+
+    def key(self, individual: int) -> Cost:
+        """An individual's cost."""
+        size = len(self.first.order)
+        return self.first.cost_of(individual) if individual < size else self.second.cost_of(individual - size)
 
 
 def entry(source: Ints, run: int, place: int) -> int:
@@ -17,15 +32,13 @@ def entry(source: Ints, run: int, place: int) -> int:
     return place if run == 1 else source[place]
 
 
-def merge_runs(
-    place: int, rng: Random, work: Work, first: Population, second: Population, run: int, source: Ints, target: Ints
-) -> None:
+def merge_runs(place: int, rng: Random, work: Work, keys: Keys, run: int, source: Ints, target: Ints) -> None:
     """Moves one entry of `source`, which is sorted in runs of length `run`, to its place in runs of twice that.
 
-    Lower costs come first, and among equals the higher number.
+    Lower keys come first, and among equals the higher number.
     """
     individual = entry(source, run, place)
-    cost = cost_in_either(first, second, individual)
+    key = keys.key(individual)
     start = place - place % (2 * run)
     middle = min(start + run, len(source))
     # A binary search counts the entries of the neighbouring run that rank ahead of this one.
@@ -34,7 +47,7 @@ def merge_runs(
     while low < high:
         probe = (low + high) // 2
         other = entry(source, run, probe)
-        excess = difference(cost_in_either(first, second, other), cost)[1]
+        excess = difference(keys.key(other), key)[1]
         if excess < 0 or (excess == 0 and other > individual):
             low = probe + 1
         else:

@@ -4,18 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-import numpy as np
-
 from popsearch.common.errors import InputError
 from popsearch.common.records import Count, Positive, Rate
 from popsearch.engine.algorithms.genetic import Breeding, Genetic, GeneticState
-from popsearch.engine.backends.base import Device
 from popsearch.engine.components import Components
 from popsearch.engine.operators import AnyCrossover, AnyMutation
+from popsearch.engine.ranking import Ranking
 from popsearch.engine.state import AlgorithmState
 from popsearch.engine.workspace import NO_KEY, Workspace
 from popsearch.kernels.population import Genome, Population, gather
-from popsearch.kernels.ranking import merge_runs
+from popsearch.kernels.ranking import Pool
 
 
 class Nested(Genetic):
@@ -44,25 +42,6 @@ class Nested(Genetic):
         return NestedState(workspace, self.breeding(workspace, elite=0), inner, self.inner_generations)
 
 
-class Ranking:
-    """Sorts parents and children together on the device, by a merge sort from the bottom up."""
-
-    def __init__(self, device: Device, size: int) -> None:
-        self._count = 2 * size
-        self._merge = device.kernel(merge_runs, self._count)
-        self._lists = [device.zeros(self._count, np.int32) for _ in range(2)]
-
-    def __call__(self, parents: Population, children: Population) -> Any:
-        """Their numbers, counted through parents and then children, best first. A child wins a tie."""
-        source, target = self._lists
-        run = 1
-        while run < self._count:
-            self._merge(NO_KEY, parents, children, run, source, target)
-            source, target = target, source
-            run *= 2
-        return source
-
-
 class NestedState(AlgorithmState):
     """An iteration is an outer generation."""
 
@@ -73,7 +52,7 @@ class NestedState(AlgorithmState):
         self._generations = generations
         self._children = workspace.population()
         self._spare = workspace.population()
-        self._rank = Ranking(workspace.device, workspace.size)
+        self._rank = Ranking(workspace.device, 2 * workspace.size)
         self._gather = workspace.device.kernel(gather, workspace.size)
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
@@ -84,7 +63,7 @@ class NestedState(AlgorithmState):
             self._inner(workspace.key(iteration, generation), self._children, self._spare)
             self._children, self._spare = self._spare, self._children
             workspace.reduce(self._children)
-        ranking = self._rank(self.population, self._children)
+        ranking = self._rank(Pool(self.population, self._children))  # a child wins a tie
         self._gather(NO_KEY, ranking, self.population, self._children, self._spare)
         self.population, self._spare = self._spare, self.population
         workspace.reduce(self.population)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import popsearch
-from popsearch.engine.algorithms.hybrids import Ranking
 from popsearch.engine.backends.choice import Backend, open_device
 from popsearch.engine.components import Components
+from popsearch.engine.ranking import Ranking
 from popsearch.engine.workspace import Workspace
 from popsearch.kernels import ranking
 from popsearch.kernels.population import Population
@@ -29,11 +29,11 @@ def tied_population(size, seed):
 
 @pytest.mark.parametrize("size", [1, 2, 3, 64, 1001])
 def test_parents_and_children_are_ranked_by_cost_and_children_win_ties(device, size):
-    rank = Ranking(device, size)
+    rank = Ranking(device, 2 * size)
     for seed in (0, 2):
         both = tied_population(size, seed), tied_population(size, seed + 1)
         costs = both[0].cost.tolist() + both[1].cost.tolist()
-        ranked = device.download(rank(*device.upload_all(both))).tolist()
+        ranked = device.download(rank(ranking.Pool(*device.upload_all(both)))).tolist()
         assert ranked == sorted(range(2 * size), key=lambda individual: (costs[individual], -individual))
 
 
@@ -42,7 +42,7 @@ def test_a_thread_of_the_merge_makes_a_logarithmic_number_of_comparisons(monkeyp
     monkeypatch.setattr(ranking, "difference", lambda *costs: comparisons.append(costs) or (0, 1))
     population = tied_population(2**16, 0)
     source = np.arange(2**17)
-    ranking.merge_runs(5, None, (), population, population, 2**16, source, source.copy())
+    ranking.merge_runs(5, None, (), ranking.Pool(population, population), 2**16, source, source.copy())
     assert 16 <= len(comparisons) <= 17
 
 
