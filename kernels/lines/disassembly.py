@@ -52,12 +52,14 @@ class DisassemblyDecoder(NamedTuple):
     """The cycle time."""
     greedy: bool
     """Whether to fill each station as far as it goes, instead of finding the best cuts."""
+    heeds_choices: bool = False
+    """Whether a task whose choice is 1 opens a station. More stations than an order needs may balance better."""
 
     def evaluate(self, order: Ints, choice: Ints, work: CuttingScratch) -> Cost:
         """The four objectives. An order with a task that fits no station ranks behind all that are feasible."""
         hazard, demand = self.read_order(order, work)
         oversize = self.accumulate_times(work)
-        stations, balance = self.cut_greedily(work) if self.greedy else self.cut_best(work)
+        stations, balance = self.cut_greedily(work) if self.greedy else self.cut_best(choice, work)
         return stations + OVERSIZE * oversize, balance, hazard, demand
 
     def read_order(self, order: Ints, work: CuttingScratch) -> tuple[int, int]:
@@ -98,20 +100,24 @@ class DisassemblyDecoder(NamedTuple):
         idle = self.cycle - load
         return stations, balance + idle * idle
 
-    def cut_best(self, work: CuttingScratch) -> tuple[int, int]:
+    def cut_best(self, choice: Ints, work: CuttingScratch) -> tuple[int, int]:
         """The fewest stations, and the least balance on that many, by dynamic programming over the prefixes.
 
         Greedy filling gives a prefix its fewest stations. Its last station may start earlier than the greedy one,
         as long as the load fits, but a later start would cost a station more.
         """
         stations = 1
-        greedy_start = greedy_load = elapsed = 0
+        first_start = greedy_start = greedy_load = elapsed = 0
         least = work.balance[0] = 0
         batch = min(STARTS_IN_A_BATCH, width())
         for k in range(1, len(work.elapsed)):
             earlier = elapsed
             elapsed = work.elapsed[k]
             opens, greedy_load = add_task(greedy_load, elapsed - earlier, self.cycle)
+            if self.must_open(choice, k - 1):
+                opens = True
+                greedy_load = elapsed - earlier
+                first_start = k - 1
             if opens:
                 stations += 1
                 greedy_start = k - 1
@@ -119,9 +125,9 @@ class DisassemblyDecoder(NamedTuple):
             idle = 0
             # Counting batches back from `k` and not from `greedy_start` makes all lanes read the same entries.
             stop = k - (k - 1 - greedy_start) // batch * batch
-            while idle >= 0 and stop > 0:
+            while idle >= 0 and stop > first_start:
                 for back in range(1, batch + 1):
-                    start = max(0, stop - back)
+                    start = max(first_start, stop - back)
                     idle = self.cycle - (elapsed - work.elapsed[start])
                     balance = work.balance[start] + max(0, idle) * max(0, idle)
                     least = min(least, balance if (idle >= 0) & (start <= greedy_start) else INF)
@@ -129,7 +135,11 @@ class DisassemblyDecoder(NamedTuple):
             work.balance[k] = least
         return stations, least
 
-    def best_start(self, work: CuttingScratch, stop: int) -> int:
+    def must_open(self, choice: Ints, position: int) -> bool:
+        """Whether the genome asks for a further station at this position."""
+        return self.heeds_choices and position > 0 and choice[position] != 0
+
+    def best_start(self, choice: Ints, work: CuttingScratch, stop: int) -> int:
         """After `cut_best`: where the last station of the first `stop` tasks starts. Of equals, it is the earliest."""
         best = stop - 1
         for start in range(stop - 1, -1, -1):
@@ -138,4 +148,6 @@ class DisassemblyDecoder(NamedTuple):
                 break
             if work.balance[start] + idle * idle == work.balance[stop]:
                 best = start
+            if self.must_open(choice, start):
+                break
         return best

@@ -20,7 +20,7 @@ from popsearch.kernels.mutation import Blend
 from popsearch.kernels.population import Genome
 from popsearch.problems.components import BuilderComponent, Component, ints, longs, unshared
 from popsearch.problems.disassembly.instance import Disassembly
-from popsearch.problems.encoding import Encoding, genes, genome_of
+from popsearch.problems.encoding import Encoding, genome_of
 from popsearch.problems.generic_components import mutation_moves, side_by_side
 from popsearch.problems.instance import Row
 from popsearch.problems.lines.annealing import line_annealing
@@ -140,10 +140,10 @@ class DisassemblyEncoding(Encoding):
 
     def solution(self, genome: Genome) -> list[Row]:
         """The tasks in the genome's order, at the stations that the decoder gives them."""
-        order = [task for task, _ in genes(genome)]
+        order, choice = np.array(genome).tolist()
         return [
             {"task": self.line.tasks[task].id, "station": station}
-            for task, station in zip(order, self._stations(order), strict=True)
+            for task, station in zip(order, self._stations(order, choice), strict=True)
         ]
 
     @cached_property
@@ -156,7 +156,7 @@ class DisassemblyEncoding(Encoding):
             increments=Increments(*(np.asarray(array).tolist() for array in self._decoder.increments)),
         )
 
-    def _stations(self, order: list[int]) -> list[int]:
+    def _stations(self, order: list[int], choice: list[int]) -> list[int]:
         """The station, from 1, of each position of an order. Refuses an order with a task that fits no station."""
         decoder = self._host_decoder
         elapsed = [0] * (self.size + 1)
@@ -170,11 +170,11 @@ class DisassemblyEncoding(Encoding):
             )
         if decoder.greedy:
             return greedy_stations(times, self.cycle)
-        last_station, _ = decoder.cut_best(work)
+        last_station, _ = decoder.cut_best(choice, work)
         stations = [0] * self.size
         stop = self.size
         for station in range(last_station, 0, -1):
-            start = decoder.best_start(work, stop)
+            start = decoder.best_start(choice, work, stop)
             stations[start:stop] = [station] * (stop - start)
             stop = start
         return stations
