@@ -31,6 +31,10 @@ class Shown(Protocol):
     @property
     def notes(self) -> Sequence[str]: ...
     @property
+    def warnings(self) -> Sequence[str]: ...
+    @property
+    def reading(self) -> Sequence[str]: ...
+    @property
     def config(self) -> Mapping[str, Any]: ...
     @property
     def data(self) -> Mapping[str, Any]: ...
@@ -54,7 +58,6 @@ def render(result: Shown, instance: Instance | None, charts: Sequence[Chart]) ->
         title=Path(result.config.get("instance") or result.problem).name,
         objectives=_tiles(result.objective),
         figures=_tiles(_further_figures(result, charts[-1])),
-        warnings=getattr(result, "warnings", []),
         about=[line.strip() for line in str(result).splitlines()[1:] if line.strip() not in result.notes],
         has_instance=instance is not None,
         max_rows=MAX_ROWS,

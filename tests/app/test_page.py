@@ -194,10 +194,12 @@ def test_enter_brings_a_name_among_very_many_rows_into_view(visit, tmp_path):
 
 
 def test_names_stay_text(visit, tmp_path):
-    written(*rotating_shop(MARKUP, MARKUP), tmp_path, notes=MARKUP, config={"instance": MARKUP[1]})
+    said = dict.fromkeys(("notes", "warnings", "reading"), MARKUP)
+    written(*rotating_shop(MARKUP, MARKUP), tmp_path, config={"instance": MARKUP[1]}, **said)
     frame = visit(tmp_path / "solution.html")
     eventually(lambda: set(MARKUP) <= drawn(frame))
-    assert frame.locator("#notes li").all_inner_texts() == MARKUP
+    for lines in ("#notes li", "#warnings li", "#reading p"):
+        assert frame.locator(lines).all_text_contents() == MARKUP
     assert sorted(frame.locator(".legend button").all_inner_texts()) == sorted(MARKUP)
     for name in MARKUP:
         frame.fill("#search", name)
