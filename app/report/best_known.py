@@ -5,19 +5,23 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from popsearch.common.files.source import Source
-from popsearch.common.files.tables import Columns, find_table, require_table
+from popsearch.common.files.tables import Columns, require_table
 from popsearch.common.numbers import plain
 
+NAMING_COLUMNS = ("instance", "file", "name")
 
-def _columns(alias: str) -> Columns:
-    return Columns(("instance", "best"), numeric=("best",), aliases={alias: "instance"})
+
+class _BestColumns(Columns):
+    """A table may have several of the columns that name an instance. The first of `NAMING_COLUMNS` counts."""
+
+    def keys(self, header: Sequence[str]) -> list[str]:
+        keys = super().keys(header)
+        naming = next((key for key in NAMING_COLUMNS if key in keys), None)
+        return ["instance" if key == naming else key for key in keys]
 
 
 def _read(path: Path) -> dict[str, float]:
-    source = Source(path)
-    # One alias at a time, since a table may have both.
-    key = "file" if find_table(source, _columns("file"), {}) else "name"
-    table = require_table(source, _columns(key), {})
+    table = require_table(Source(path), _BestColumns(("instance", "best"), numeric=("best",)), {})
     values: dict[str, float] = {}
     for row in table:
         if words := row.text("best").split():

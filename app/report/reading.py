@@ -22,7 +22,7 @@ class StoredRun:
     folder: str
     """The path from the folder of all runs."""
     state: str
-    """`finished`, `interrupted`, `failed`, `damaged` or `no result`."""
+    """`finished`, `interrupted`, `infeasible`, `failed`, `damaged` or `no result`."""
     error: str = ""
     result: Result | None = None
     config: dict[str, Any] = field(default_factory=dict)
@@ -105,6 +105,8 @@ def _with_result(place: Path, name: str) -> StoredRun:
     run = StoredRun(folder=name, state="finished", result=result, config=result.config, asked=result.asked)
     if result.stopped in UNFINISHED:
         return replace(run, state="interrupted", error=f"stopped because {REASONS[result.stopped]}")
+    if result.status == "infeasible":  # its objectives may beat every feasible solution's
+        return replace(run, state="infeasible", error="no feasible solution was found")
     return run
 
 

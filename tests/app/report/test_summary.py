@@ -19,6 +19,14 @@ def test_summary_of_a_minimised_objective(save, report):
     assert [float(row[key]) for key in keys] == pytest.approx([3, 1, 40, 43, 13**0.5, 42, 47, 0, 7.5])
 
 
+def test_an_infeasible_run_is_listed_and_not_counted(save, report):
+    save(40)
+    save({"makespan": 1, "violation": 2}, seed=1, status="infeasible")
+    table = report()
+    assert [(row["best"], row["runs"], row["left out"]) for row in table("summary")] == [("40", "1", "1")]
+    assert [(row["state"], row["reached"]) for row in table("failures")] == [("infeasible", "makespan 1, violation 2")]
+
+
 def test_maximised_and_lexicographic(save, report):
     for seed, (profit, stations) in enumerate([(90, 5), (90, 4), (60, 1)]):
         save({"profit": profit, "stations": stations}, seed=seed, maximised=True)
