@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import NDArray
 
-from popsearch.problems.charts import literal
 from popsearch.report.summary import InstanceRuns
 from popsearch.result import Result
 
@@ -26,6 +26,19 @@ LABEL_WIDTH = 40
 LABEL_LINES = 4
 
 Floats = NDArray[np.float64]
+
+
+def literal(name: object, max_length: int = 24) -> str:
+    """A name, shortened, and safe from matplotlib's reading of dollars as mathematics."""
+    text = str(name)
+    return (text if len(text) <= max_length else text[: max_length - 1] + "\u2026").replace("$", r"\$")
+
+
+def colours(count: int) -> list[Any]:
+    """Colours for lines, of which neighbours in the list differ clearly."""
+    if count <= 20:
+        return [colormaps["tab20"]((2 * number + number // 10) % 20) for number in range(count)]
+    return list(colormaps["turbo"](0.08 + 0.84 * (np.arange(count) * 0.618034 % 1)))
 
 
 def band(results: Sequence[Result], objective: str, end: float) -> tuple[Floats, Floats]:

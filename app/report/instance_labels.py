@@ -1,6 +1,5 @@
 """One label for each instance: its file name, and as much more as tells it from its namesakes."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,11 +8,6 @@ from popsearch.report.reading import StoredRun
 
 Identity = tuple[str, str]  # problem and hash
 SHORT_HASH = 8
-
-
-def natural(text: str) -> list[str | int]:
-    """A sort key that puts mk2 before mk10."""
-    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", text))]
 
 
 def plain_text(value: object) -> str:

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import jinja2
 
-from popsearch.problems.charts import colours
 from popsearch.report import charts, significance
 from popsearch.report.reading import StoredRun
 from popsearch.report.summary import InstanceRuns, Known, by_problem, configurations
@@ -39,7 +38,7 @@ def render(
 ) -> str:
     """The whole page, with its charts drawn into it."""
     names = configurations(instances)
-    palette = dict(zip(names, colours(len(names)), strict=True))
+    palette = dict(zip(names, charts.colours(len(names)), strict=True))
 
     def chart(instance: InstanceRuns) -> str:
         return base64.b64encode(charts.draw(instance, palette, (known or {}).get(instance.label))).decode()

@@ -7,8 +7,8 @@ from functools import cached_property
 from statistics import fmean, mean, median, stdev
 from typing import Any
 
+from popsearch.problems.charts import natural
 from popsearch.report.costs import Cost, cost_of, mean_cost
-from popsearch.report.instance_labels import natural
 from popsearch.report.reading import StoredRun, first_value
 from popsearch.report.tables import ReportTable
 from popsearch.result import Result, objectives_of, show

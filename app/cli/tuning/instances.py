@@ -9,8 +9,8 @@ from popsearch.cli.overrides import instances
 from popsearch.cli.requesting import request_for
 from popsearch.cli.tuning.options import Options
 from popsearch.common.errors import InputError, in_file, listed
+from popsearch.problems.charts import natural
 from popsearch.report import best_known
-from popsearch.report.instance_labels import natural
 
 log = logging.getLogger("popsearch")
 
