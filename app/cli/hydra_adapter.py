@@ -1,19 +1,14 @@
-"""Hydra and its launchers, fitted to popsearch.
+"""Hydra, fitted to popsearch.
 
-Every use of their internals stands here, and so does every change to them or to the process's own state. Each change
-lasts for one `with` block. `pyproject.toml` caps Hydra's version for the sake of this module.
+Every use of its internals stands here or in `hydra_launchers`, and so does every change to them or to the process's own
+state. Each change lasts for one `with` block. `pyproject.toml` caps Hydra's version for the sake of these two modules.
 """
 
 import argparse
 import contextlib
 import copy
-import functools
 import gc
-import importlib
-import inspect
 import os
-import signal
-import time
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NoReturn
 
@@ -34,8 +29,9 @@ from hydra.plugins.sweeper import Sweeper
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from popsearch.cli.hydra_launchers import Review, reviewing
+from popsearch.cli.patching import patched
 from popsearch.common.errors import InputError
-from popsearch.interrupt import STOP_SIGNALS, handling
 
 OUR_CONFIGS = "pkg://popsearch.conf"
 # Unless the user asks for them, Hydra is to make no folders and no logs: a run folder holds popsearch's files only.
@@ -43,24 +39,8 @@ QUIET_CHOICES = {"output": "popsearch", "hydra_logging": "none", "job_logging": 
 QUIET_OUTPUT = {"run": {"dir": ""}, "sweep": {"dir": "", "subdir": ""}}
 # Hydra makes many short-lived objects, and each full collection walks all of numba's.
 GC_THRESHOLD = 50_000
-POLL_SECONDS = 0.05
 
 Task = Callable[[DictConfig], Any]
-Review = Callable[[Any], float | Exception]
-"""Turns what a job has returned into its value for the sweeper, or into the error with which it counts as failed."""
-
-
-@contextlib.contextmanager
-def _patched(owner: Any, name: str, value: Any) -> Iterator[None]:
-    own = dict(vars(owner))
-    setattr(owner, name, value)
-    try:
-        yield
-    finally:
-        if name in own:
-            setattr(owner, name, own[name])
-        else:  # it was inherited
-            delattr(owner, name)
 
 
 @contextlib.contextmanager
@@ -99,7 +79,7 @@ def _flag_parser() -> argparse.ArgumentParser:
     def refuse(message: str) -> NoReturn:
         raise InputError(f"{message}; see --help")
 
-    with _patched(argparse.ArgumentParser, "add_argument", add_help_afterwards):
+    with patched(argparse.ArgumentParser, "add_argument", add_help_afterwards):
         parser = get_args_parser()
     parser.error = refuse  # type: ignore[method-assign]
     return parser
@@ -110,7 +90,7 @@ def _stored(nodes: Mapping[str, dict[str, Any]]) -> Iterator[None]:
     """Puts our configs into Hydra's store, which launchers hand on to their jobs, with new defaults for its own."""
     Plugins.instance()  # plugins store their configs once, as they are found, and those must stay
     store = ConfigStore.instance()
-    with _patched(store, "repo", _copy_of_folders(store.repo)):
+    with patched(store, "repo", _copy_of_folders(store.repo)):
         for path, node in nodes.items():
             group, _, name = path.rpartition("/")
             store.store(name, node, group or None, provider="popsearch")
@@ -132,31 +112,6 @@ def _value_or_error(job: JobReturn) -> Any:
     if job.status == JobStatus.FAILED:
         raise job._return_value
     return job._return_value
-
-
-@contextlib.contextmanager
-def _reviewing(review: Review) -> Iterator[None]:
-    """Stands between launcher and sweeper, since only the basic sweeper hands its jobs' results back."""
-    instantiate = Plugins.instantiate_launcher
-
-    def instantiate_reviewed(plugins: Plugins, *arguments: Any, **options: Any) -> Any:
-        launcher = instantiate(plugins, *arguments, **options)
-        launch = type(launcher).launch
-
-        def launch_reviewed(*arguments: Any, **options: Any) -> Any:
-            jobs = launch(*arguments, **options)
-            for job in jobs:
-                job.return_value = review(job.return_value)
-                if isinstance(job.return_value, Exception):
-                    job.status = JobStatus.FAILED
-            return jobs
-
-        # On the class, since submitit pickles the launcher itself.
-        stack.enter_context(_patched(type(launcher), "launch", launch_reviewed))
-        return launcher
-
-    with contextlib.ExitStack() as stack, _patched(Plugins, "instantiate_launcher", instantiate_reviewed):
-        yield
 
 
 class HydraApp:
@@ -198,7 +153,7 @@ class HydraApp:
         """A value of a composed config, as a job would see it whose folder is the one under `folder_key`."""
         config = copy.deepcopy(config)
         OmegaConf.update(config, "hydra.runtime.output_dir", f"${{{folder_key}}}")
-        with _patched(HydraConfig.instance(), "cfg", None):
+        with patched(HydraConfig.instance(), "cfg", None):
             HydraConfig.instance().set_config(config)
             value = OmegaConf.select(config, key)
             return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
@@ -230,7 +185,7 @@ class HydraApp:
     def multirun(self, task: Task, overrides: list[str], review: Review) -> None:
         """Runs a sweep. The sweeper gets what `review` makes of each job's return value."""
         # Hydra would compose every job twice, once only to validate it, and the caller has done that.
-        with _patched(Sweeper, "validate_batch_is_legal", lambda sweeper, batch: None), _reviewing(review):
+        with patched(Sweeper, "validate_batch_is_legal", lambda sweeper, batch: None), reviewing(review):
             self._hydra.multirun(self._name, task, [*overrides, "hydra.mode=MULTIRUN"])
 
 
@@ -253,51 +208,10 @@ def opened(flags: list[str], nodes: Mapping[str, dict[str, Any]]) -> Iterator[Hy
     with (
         _rare_collections(),
         _stored(nodes),
-        _patched(JobReturn, "return_value", vars(JobReturn)["return_value"].getter(_value_or_error)),
-        _patched(version.VersionBase.instance(), "version_base", None),
-        _patched(HydraConfig.instance(), "cfg", None),
-        _patched(GlobalHydra.instance(), "hydra", None),
+        patched(JobReturn, "return_value", vars(JobReturn)["return_value"].getter(_value_or_error)),
+        patched(version.VersionBase.instance(), "version_base", None),
+        patched(HydraConfig.instance(), "cfg", None),
+        patched(GlobalHydra.instance(), "hydra", None),
     ):
         version.setbase("1.3")
         yield HydraApp(Hydra.create_main_hydra2("popsearch", search_path), parser, parsed)
-
-
-def _outlive_signals() -> None:
-    for number in STOP_SIGNALS:
-        signal.signal(number, lambda number, frame: None)
-
-
-@contextlib.contextmanager
-def steady_joblib_workers() -> Iterator[None]:
-    """Makes idle workers outlive a signal to all processes: if one died, joblib would kill those that are saving."""
-    launcher = importlib.import_module("hydra_plugins.hydra_joblib_launcher._core")
-    takes_initializer = "backend_kwargs" in inspect.signature(launcher.Parallel).parameters  # since joblib 1.5
-    options = {"initializer": _outlive_signals} if takes_initializer else {}
-    with _patched(launcher, "Parallel", functools.partial(launcher.Parallel, **options)):
-        yield
-
-
-@contextlib.contextmanager
-def queued_local_jobs(at_once: int) -> Iterator[None]:
-    """Gives submitit's local mode a queue, so that `timeout_min` counts from a job's turn. It waits for them all."""
-    executor = importlib.import_module("submitit.local.local").LocalExecutor
-    submit = executor._submit_command
-    running: list[Any] = []
-
-    def wait_for_fewer_than(count: int) -> None:
-        while len(running) >= count:
-            time.sleep(POLL_SECONDS)
-            running[:] = [job for job in running if not job.done()]
-
-    def submit_in_turn(self: Any, command: str) -> Any:
-        wait_for_fewer_than(at_once)
-        # The job's controller inherits this. On Ctrl-C it would kill the job, which may be writing its checkpoint.
-        with handling([signal.SIGINT], signal.SIG_IGN):
-            running.append(job := submit(self, command))
-        return job
-
-    with _patched(executor, "_submit_command", submit_in_turn):
-        try:
-            yield
-        finally:
-            wait_for_fewer_than(1)

@@ -12,7 +12,7 @@ from pathlib import Path
 from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 
-from popsearch.cli import hydra_adapter
+from popsearch.cli import hydra_launchers
 from popsearch.cli.attempts import Attempt
 from popsearch.cli.sharing import Slots
 from popsearch.cli.sweep_job import Ending, Parent, Sweep
@@ -82,13 +82,13 @@ def _supervising(plan: SweepPlan) -> Iterator[Sweep]:
         slots = Slots(folder, plan.jobs, plan.workers, os.environ.get("CUDA_VISIBLE_DEVICES"))
         stack.enter_context(_stopping_on_signals(parent, slots))
         if plan.launcher == JOBLIB:
-            stack.enter_context(hydra_adapter.steady_joblib_workers())
+            stack.enter_context(hydra_launchers.steady_joblib_workers())
         if plan.launcher == SUBMITIT_LOCAL:
-            stack.enter_context(hydra_adapter.queued_local_jobs(min(map(slots.count, plan.backends))))
+            stack.enter_context(hydra_launchers.queued_local_jobs(min(map(slots.count, plan.backends))))
         yield Sweep(plan.attempt, plan.chdir, parent, None if plan.launcher == BASIC else slots)
 
 
-def run_sweep(plan: SweepPlan, launch: Callable[[Sweep, hydra_adapter.Review], None]) -> int:
+def run_sweep(plan: SweepPlan, launch: Callable[[Sweep, hydra_launchers.Review], None]) -> int:
     """Has `launch` run the jobs, reports those that did not finish, and returns the exit status."""
     remedy = f"Run it again into {plan.output} to do what is missing."
     endings: list[Ending] = []
