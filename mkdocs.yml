@@ -18,6 +18,7 @@ nav:
       - configuration.md
       - sweeps.md
       - reports.md
+      - tuning.md
       - gpu.md
   - Reference:
       - api.md
