@@ -18,11 +18,10 @@ from popsearch.cli.hydra_errors import explained
 from popsearch.cli.overrides import key_of, split_flags
 from popsearch.cli.single import run_alone
 from popsearch.cli.sweep import SweepPlan, run_sweep
-from popsearch.cli.sweep_job import Ending, Sweep, run_in_sweep
+from popsearch.cli.sweep_job import Ending, Sweep, objective_for_hydra, run_in_sweep
 from popsearch.cli.sweepers import SweeperPlugin, sweeper_plugin
 from popsearch.common.errors import InputError
 from popsearch.engine.backends.choice import Backend
-from popsearch.result import objectives_of
 
 
 def _config(composed: DictConfig) -> Config:
@@ -47,7 +46,7 @@ def _run_single(start: Callable[[Task], object], *, chdir: bool = False) -> int:
         nonlocal status
         typed = {key_of(word).partition(".")[0] for word in HydraConfig.get().overrides.task}
         result, status = run_alone(_config(composed), typed, chdir=chdir)
-        return objectives_of(result).first_value(result.objective)
+        return objective_for_hydra(result)
 
     start(task)
     return status

@@ -73,4 +73,4 @@ def run_alone(config: Config, typed: Collection[str], *, chdir: bool) -> tuple[R
     print(f"Written to {request.output or request.resume}")
     if interrupt.number:
         return result, 128 + interrupt.number
-    return result, 1 if result.stopped in UNFINISHED else 0
+    return result, 1 if result.stopped in UNFINISHED or result.status == "infeasible" else 0

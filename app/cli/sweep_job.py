@@ -38,6 +38,12 @@ POLL_SECONDS = 0.1
 State = Literal["done", "failed", "cut off"]
 
 
+def objective_for_hydra(result: Result) -> float:
+    """The first objective; or, of an infeasible solution, the worst value that there is."""
+    objectives = objectives_of(result)
+    return objectives.first.key(math.inf) if result.status == "infeasible" else objectives.first_value(result.objective)
+
+
 class Ending(float):
     """What a job returns. To Hydra it is a number: the first objective, or NaN without a result."""
 
@@ -48,7 +54,7 @@ class Ending(float):
     @classmethod
     def of(cls, place: Path, state: State, result: Result | None = None) -> Self:
         """The ending of the job in this folder."""
-        ending = cls(objectives_of(result).first_value(result.objective) if result else math.nan)
+        ending = cls(objective_for_hydra(result) if result else math.nan)
         ending.place = place
         ending.state = state
         ending.is_maximised = result is not None and result.maximised

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 from stored_runs import result
 
 from popsearch import InputError
+from popsearch.cli.sweep_job import objective_for_hydra
 from popsearch.cli.tuning import gaps
 
 TUNE = ["tune", "shops", "stop.iterations=1", "output=out"]
@@ -95,6 +96,19 @@ def test_a_reference_of_zero_still_ranks_the_trials(cli, searches):
     searches(lambda settings, *_: settings.get("population", 0))
     assert cli(*TUNE, "algorithm.population=1,10,1000")[0] == 0
     assert gaps_by_population() == pytest.approx({size: 100 * (1 + math.log(size)) for size in (1, 10, 1000)})
+
+
+def test_a_feasible_run_beats_an_infeasible_one_and_less_violation_beats_more():
+    def infeasible(violation):
+        return result({"profit": 999, "violation": violation}, maximised=True, status="infeasible")
+
+    runs = [result({"profit": 10}, maximised=True), result({"profit": -(2**62)}, maximised=True)]
+    runs += [infeasible(0.5), infeasible(3)]
+    assert gaps.reference([runs[0], runs[2]], None) == (-10,)
+    for untuned in ([runs[0]], [runs[2]]):
+        found = [gaps.gaps(run, gaps.reference(untuned, None))[0] for run in runs]
+        assert found == sorted(set(found))
+    assert [objective_for_hydra(run) for run in runs[::2]] == [10, -math.inf]
 
 
 @given(st.integers(-1000, 1000), st.integers(-1000, 1000), st.integers(1, 1000), st.booleans())
@@ -207,7 +221,14 @@ def test_a_budget_counts_the_whole_study_and_no_winner_is_lost(cli, searches):
     assert Path("out/experiment/tuned_1.yaml").read_text() == first
 
 
-@pytest.mark.parametrize("words", ["mutation=mine.py:flip,swap", "mutation=mine.py:flip crossover=ox,pmx"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        "mutation=mine.py:flip,swap",
+        "mutation=mine.py:flip crossover=ox,pmx",
+        "stages=[{name:ga,mutation:'mine.py:flip'}],[sa]",
+    ],
+)
 def test_a_users_mutation_is_named_by_its_whole_path_and_its_edit_is_noticed(cli, searches, words):
     searches(lambda settings, *_: 1 if "function" in settings.get("mutation", {}) else 2)
     Path("mine.py").write_text("def flip(order, choice, rng):\n    choice[0] = 0\n")
@@ -216,6 +237,19 @@ def test_a_users_mutation_is_named_by_its_whole_path_and_its_edit_is_noticed(cli
     Path("mine.py").write_text("def flip(order, choice, rng):\n    choice[0] = choice[1]\n")
     status, _, err = cli(*TUNE, *words.split())
     assert (status, "a study with other code (mine.py:flip)" in err) == (2, True), err
+
+
+def test_a_running_study_is_not_overwritten(cli, searches):
+    words = [*TUNE, "algorithm.population=5,6"]
+
+    def formula(*call):
+        if len(calls) == 1:
+            status, _, err = cli(*words, "overwrite=true")
+            assert (status, "its study is running" in err) == (2, True)
+        return population(*call)
+
+    calls = searches(formula)
+    assert (cli(*words)[0], len(trials())) == (0, 2)
 
 
 def test_a_study_mixes_with_no_other(cli, searches):

@@ -2,8 +2,6 @@
 
 import contextlib
 import logging
-import shlex
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,16 +11,15 @@ import popsearch
 from popsearch.cli import hydra_adapter
 from popsearch.cli.groups import config_nodes
 from popsearch.cli.hydra_errors import explained
-from popsearch.cli.requesting import request_for
 from popsearch.cli.tuning import files, storage
-from popsearch.cli.tuning.holdout import run_holdout
+from popsearch.cli.tuning.conclusion import conclude
 from popsearch.cli.tuning.instances import InstanceFile, split
 from popsearch.cli.tuning.options import Options, split_words
 from popsearch.cli.tuning.probing import Prober
-from popsearch.cli.tuning.runs import Run, RunError, Stopped
-from popsearch.cli.tuning.space import Space, as_words
+from popsearch.cli.tuning.runs import Stopped
+from popsearch.cli.tuning.space import Space
 from popsearch.cli.tuning.trials import Tuner, ended_trials
-from popsearch.common.errors import InputError, listed
+from popsearch.common.errors import listed
 from popsearch.engine.own_mutation import OwnMutation
 from popsearch.interrupt import STOP_SIGNALS, handling
 
@@ -64,44 +61,6 @@ def _setup(options: Options, space: Space, tuning: list[InstanceFile], held: lis
     }
 
 
-def _conclude(tuner: Tuner, held: list[InstanceFile]) -> int:
-    """Tests the best trial, writes it, and tells the user."""
-    space = tuner.space
-    options = tuner.options
-    trials = ended_trials(tuner.study)
-    complete = [trial.user_attrs for trial in trials if trial.user_attrs["outcome"] == "complete"]
-    if not complete:
-        raise InputError(f"every trial was refused, the last because of {trials[-1].user_attrs['cause']}")
-    winner = min(complete, key=lambda notes: (notes["gaps"], notes["trial"]))
-    config = space.config(space.with_fixed(winner["settings"]))
-    request = request_for(Run(config, held[0], 0).job())
-    configs = {f"trial {winner['trial']}": config}
-    if space.untuned() != space.defaults():
-        configs["the untuned settings"] = space.config(space.untuned())
-    configs["the defaults"] = space.config(space.defaults())
-    base = "the best known values" if options.best else list(configs)[1]
-    lines = [
-        f"The winner is trial {winner['trial']}: {as_words(winner['settings'])}",
-        f"Where it was tuned, which flatters it, its mean gap to {base} is {winner['gaps'][0]:+.2f}%.",
-    ]
-    log.info("Testing the winner on %s", listed(file.path for file in held))
-    try:
-        lines += run_holdout(options, held, configs).verdicts()
-        status = 0
-    except RunError as error:
-        lines.append(f"It could NOT be tested: {error}")
-        status = 1
-    with storage.study_lock(options):
-        path = files.write_experiment(options.folder, request, lines)
-    outcomes = Counter(trial.user_attrs["outcome"] for trial in trials)
-    print(
-        f"Trials: {', '.join(f'{count} {outcome}' for outcome, count in sorted(outcomes.items()))}.", *lines, sep="\n"
-    )
-    command = ["popsearch", "--config-dir", str(options.folder), f"experiment={path.stem}", f"instance={held[0].path}"]
-    print(f"Written to {path}. Run it with:\n  {shlex.join(command)}")
-    return status
-
-
 def _tune(options: Options, space: Space) -> int:
     tuning, held = split(options, space.config(space.defaults()))
     Prober(space, tuning[0].path).check()
@@ -119,7 +78,7 @@ def _tune(options: Options, space: Space) -> int:
         finally:
             with storage.study_lock(options):
                 files.write_trials(options.folder, ended_trials(study), space.tuned)
-        return _conclude(tuner, held)
+        return conclude(tuner, held)
 
 
 def _stop(number: int, frame: object) -> None:

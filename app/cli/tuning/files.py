@@ -8,10 +8,10 @@ from typing import Any
 from optuna.trial import FrozenTrial
 
 from popsearch.cli.tuning.storage import TRIALS
+from popsearch.cli.working_folder import portable_stages
 from popsearch.common.files.atomic import write_text
 from popsearch.folder import config_text
 from popsearch.request import Request
-from popsearch.run_config import stage_settings
 from popsearch.table_files import write_csv
 
 log = logging.getLogger("popsearch")
@@ -32,7 +32,7 @@ def write_trials(folder: Path, trials: list[FrozenTrial], keys: list[str]) -> No
 
 def _experiment(request: Request) -> dict[str, Any]:
     """The method, and the conditions for which it was tuned. The backend is left to the machine that runs it."""
-    stages = [stage_settings(stage) for stage in request.stages or []] or [{"name": "auto"}]
+    stages = portable_stages(request) or [{"name": "auto"}]
     return {
         "experiment": {"name": EXPERIMENT, "problem": request.instance.problem, "stages": stages},
         "problem": request.origin["problem"],

@@ -4,16 +4,20 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+from popsearch.common.objectives import VIOLATION
 from popsearch.report.costs import Cost, cost_of, mean_cost
 from popsearch.result import Result, objectives_of
 
 # Optuna takes one number. In it each objective weighs so much of the one before, so it decides near ties only.
 LATER_WEIGHT = 1e-6
+# The least gap of an infeasible solution. No ratio of two 64-bit costs gives half as much.
+INFEASIBLE_GAP = 10_000
 
 
 def reference(untuned: Sequence[Result], best: float | None) -> Cost:
     """An instance's mean cost without tuning, with the best known value, if there is one, for the first objective."""
-    first, *later = mean_cost(map(cost_of, untuned))
+    feasible = [result for result in untuned if result.status != "infeasible"]
+    first, *later = mean_cost(map(cost_of, feasible or untuned))
     if best is not None:
         first = Fraction(str(objectives_of(untuned[0]).first.key(best)))
     return (first, *later)
@@ -32,6 +36,9 @@ def _gap(cost: Fraction, base: Fraction) -> Fraction:
 
 def gaps(result: Result, base: Cost) -> Cost:
     """The gap of each of a result's objectives to its reference, positive where the result is worse."""
+    if result.status == "infeasible":
+        violation = Fraction(result.objective.get(VIOLATION, 0))
+        return (INFEASIBLE_GAP + _gap(violation, Fraction(0)), *(Fraction(0) for _ in base[1:]))
     return tuple(map(_gap, cost_of(result), base))
 
 

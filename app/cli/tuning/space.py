@@ -64,6 +64,7 @@ class Space:
 
     def __init__(self, app: HydraApp, words: list[str]) -> None:
         self._app = app
+        self._configs: dict[str, Config] = {}
         overrides = {
             override.key_or_group.removesuffix(".name"): override
             for override in app.parse(read_command(app, words).overrides)
@@ -126,7 +127,10 @@ class Space:
 
     def config(self, settings: Settings) -> Config:
         """The config that the command line would make of these settings."""
-        composed = self._app.compose([f"{self._hydra_keys[key]}={value}" for key, value in settings.items()])
-        without_hydra = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
-        values: Any = OmegaConf.to_container(without_hydra, resolve=True)
-        return parse(values)
+        words = as_words(settings)
+        if words not in self._configs:  # composing is slow
+            composed = self._app.compose([f"{self._hydra_keys[key]}={value}" for key, value in settings.items()])
+            without_hydra = OmegaConf.masked_copy(composed, [str(key) for key in composed if key != "hydra"])
+            values: Any = OmegaConf.to_container(without_hydra, resolve=True)
+            self._configs[words] = parse(values)
+        return self._configs[words]

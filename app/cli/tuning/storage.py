@@ -4,11 +4,12 @@ import contextlib
 import json
 import shutil
 import sqlite3
+import uuid
 from collections.abc import Iterator
 from typing import Any
 
 import optuna
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from optuna.storages import RDBStorage
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -46,11 +47,21 @@ def _refuse_changes(options: Options, stored: Setup, setup: Setup) -> None:
             raise in_file(options.folder, None, f"holds a study with other {part} ({listed(changed)}): {REMEDY}")
 
 
+def _refuse_if_running(options: Options) -> None:
+    for path in (options.folder / LOCKS).glob("process-*"):
+        try:
+            with FileLock(path, blocking=False):
+                pass
+        except Timeout:
+            raise in_file(options.folder, None, "its study is running: leave out overwrite=true to join it") from None
+
+
 def _study(options: Options, database: RDBStorage, setup: Setup) -> optuna.Study:
     folder = options.folder
     # The processes of a study find each other's locks and runs in its folder, so another folder is another study.
     name = str(folder.resolve()) if options.storage else STUDY_NAME
     if options.overwrite:
+        _refuse_if_running(options)
         with contextlib.suppress(KeyError):
             optuna.delete_study(study_name=name, storage=database)
         for runs in (TRIAL_RUNS, HOLDOUT_RUNS):
@@ -81,7 +92,9 @@ def opened(options: Options, setup: Setup) -> Iterator[optuna.Study]:
             where = "storage" if options.storage else options.folder / DATABASE  # a URL may hold a password
             raise InputError(f"{where}: cannot be opened as a database: {str(error).splitlines()[0]}") from None
         study = _study(options, database, setup)
+        presence = FileLock(options.folder / LOCKS / f"process-{uuid.uuid4().hex}").acquire()
     try:
-        yield study
+        with presence:
+            yield study
     finally:
         database.engine.dispose()

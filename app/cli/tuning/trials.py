@@ -1,5 +1,6 @@
 """The trials of a study: taking the next one, and running it until it is pruned."""
 
+import itertools
 import logging
 import math
 import random
@@ -70,7 +71,7 @@ class Tuner:
                 with held:
                     self._evaluate(trial, references)
             elif running:
-                with self._lock(running[0].number):
+                with self._lock(running[0].number):  # waits for it, and takes it over if its process dies
                     continue
             else:
                 return
@@ -113,9 +114,9 @@ class Tuner:
             self.study.enqueue_trial(untried)
             trial = self.study.ask()
         trial.set_user_attr("settings", settings)
-        trial.set_user_attr(
-            "trial", min(set(range(1, len(trials) + 2)) - {other.user_attrs["trial"] for other in trials})
-        )
+        # Optuna's own numbers count the failed trials too.
+        taken = {other.user_attrs["trial"] for other in trials}
+        trial.set_user_attr("trial", next(number for number in itertools.count(1) if number not in taken))
         return trial
 
     def _evaluate(self, trial: optuna.Trial, references: list[Cost]) -> None:
