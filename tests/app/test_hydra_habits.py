@@ -52,7 +52,7 @@ def results(folder):
 @pytest.mark.parametrize(
     ("word", "key", "values"),
     [
-        ("algorithm=glob(*a,exclude=[me*,kan*,split*])", "algorithm.name", ["ga", "sa"]),
+        ("algorithm=glob([ga*,sa*,tab*],exclude=t*)", "algorithm.name", ["ga", "sa"]),
         ("experiment=glob(tseng*)", "experiment.name", ["tseng", "tseng_guided"]),
         ("+experiment=keddari", "experiment.name", ["keddari"]),
         ("instance=glob(shops/*,exclude=*b.json)", "instance", ["shops/a.json"]),
