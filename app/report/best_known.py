@@ -8,20 +8,11 @@ from popsearch.common.files.source import Source
 from popsearch.common.files.tables import Columns, require_table
 from popsearch.common.numbers import plain
 
-NAMING_COLUMNS = ("instance", "file", "name")
-
-
-class _BestColumns(Columns):
-    """A table may have several of the columns that name an instance. The first of `NAMING_COLUMNS` counts."""
-
-    def keys(self, header: Sequence[str]) -> list[str]:
-        keys = super().keys(header)
-        naming = next((key for key in NAMING_COLUMNS if key in keys), None)
-        return ["instance" if key == naming else key for key in keys]
+COLUMNS = Columns(("instance", "best"), numeric=("best",), stand_ins={"file": "instance", "name": "instance"})
 
 
 def _read(path: Path) -> dict[str, float]:
-    table = require_table(Source(path), _BestColumns(("instance", "best"), numeric=("best",)), {})
+    table = require_table(Source(path), COLUMNS, {})
     values: dict[str, float] = {}
     for row in table:
         if words := row.text("best").split():

@@ -44,6 +44,12 @@ def test_gaps_to_zero_negative_and_missing_values(save, report, tmp_path):
     assert "No best known value for: d.fjs." in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.parametrize("table", ["name,file,best\nx,a,7", "file,name,best\na,x,7", "file,instance,best\nx,a,7"])
+def test_of_several_naming_columns_one_counts(save, report, table):
+    save(8)
+    assert numbers(report(table)("summary"), "best known") == [7]
+
+
 def test_a_shared_file_name_takes_no_best_value(save, report):
     save(8, file="t.alb", options={"cycle_time": 10})
     save(5, file="t.alb", options={"cycle_time": 20})
