@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from popsearch.common.dates import Clock
 from popsearch.problems.instance import Row
 
@@ -120,18 +118,3 @@ def naturally_sorted(names: Iterable[str]) -> list[str]:
 def places(names: Iterable[str]) -> dict[str, int]:
     """Each name's row."""
     return {name: row for row, name in enumerate(names)}
-
-
-def literal(name: object, max_length: int = 24) -> str:
-    """A name, shortened, and safe from matplotlib's reading of dollars as mathematics."""
-    text = str(name)
-    return (text if len(text) <= max_length else text[: max_length - 1] + "\u2026").replace("$", r"\$")
-
-
-def colours(count: int) -> list[Any]:
-    """Colours for lines, of which neighbours in the list differ clearly."""
-    from matplotlib import colormaps
-
-    if count <= 20:
-        return [colormaps["tab20"]((2 * number + number // 10) % 20) for number in range(count)]
-    return list(colormaps["turbo"](0.08 + 0.84 * (np.arange(count) * 0.618034 % 1)))
