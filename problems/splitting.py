@@ -21,6 +21,8 @@ class Splitting:
     """About how many moves a step tries in all pieces together."""
     useful_copies: int | None = None
     """How many copies of a piece are worth choosing among, if not all. Other workers anneal further solutions."""
+    share_of_gpu: float = 1
+    """The share of a GPU's warps to use by default."""
 
 
 @runtime_checkable

@@ -83,7 +83,7 @@ class SplitAnnealing(PopulationAlgorithm):
         splitting = self.splitting(components)
         rows = resources.warps.number / pieces
         if resources.lanes > 1:  # two parts of a piece take a warp each, while a CPU's thread does both in turn
-            rows = resources.warps.number / splitting.pieces
+            rows = resources.warps.number * splitting.share_of_gpu / splitting.pieces
         population = self.population or clamp(rows, 1, MAX_GENES // components.encoding.size)
         copies = self.copies or splitting.useful_copies or population
         return {

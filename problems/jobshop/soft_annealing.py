@@ -21,6 +21,8 @@ MIN_STEPS = 5
 MIN_GPU_STEPS = 10
 MAX_STEPS = 100
 MIN_ITERATION_NANOSECONDS = 1_500_000
+# This leaves each window a scheduler to itself. More would slow each other, and depth counts for more than they add.
+SHARE_OF_GPU = 1 / 3
 # Each operation of a path may add a doubling to its soft length. That gets half of the range, and times the other.
 MAX_OPERATIONS = MAX_SOFT_LENGTH // (2 * DOUBLING)
 
@@ -65,6 +67,7 @@ def soft_annealing(decoder: Decoder, windows: int, tuning: Tuning) -> Splitting:
         steps=max(min_steps, min(MAX_STEPS, MIN_ITERATION_NANOSECONDS // nanoseconds)),
         moves_a_step=2 * len(decoder.kind),
         useful_copies=1,  # what tells schedules apart shows only after many iterations
+        share_of_gpu=SHARE_OF_GPU,
     )
 
 
