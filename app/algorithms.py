@@ -19,6 +19,8 @@ from popsearch.engine.algorithms import (
     Matheuristic,
     Memetic,
     Nested,
+    Nsga2,
+    Pareto,
     SplitAnnealing,
     Tabu,
 )
@@ -38,6 +40,8 @@ __all__ = [
     "Matheuristic",
     "Memetic",
     "Nested",
+    "Nsga2",
+    "Pareto",
     "SplitAnnealing",
     "Stage",
     "Tabu",

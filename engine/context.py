@@ -12,6 +12,8 @@ from popsearch.common.objectives import Objectives, Values
 from popsearch.engine.backends.base import Device
 from popsearch.engine.checkpoint import Checkpoints, Snapshot
 from popsearch.engine.stop import Budget
+from popsearch.kernels.cost import Cost
+from popsearch.kernels.population import Genome
 from popsearch.problems.checking import Verdict
 from popsearch.problems.encoding import Encoding
 from popsearch.problems.instance import Instance, Row
@@ -57,6 +59,13 @@ class StageInput:
     """The stage's share of the whole time limit. Unlike the budget, it does not depend on how earlier stages went."""
 
 
+class Member(NamedTuple):
+    """A solution of a front, as a search holds it."""
+
+    cost: Cost
+    genome: Genome
+
+
 @dataclass
 class StageResult:
     """What one stage found, and what it claims. The checker has yet to see it."""
@@ -73,6 +82,8 @@ class StageResult:
     iterations: int = 0
     evaluations: int = 0
     notes: list[str] = field(default_factory=list)
+    front: list[Member] = field(default_factory=list)
+    """What the stage takes for the Pareto front, if it has searched for one. Rows are made only at its end."""
 
 
 class RunContext:

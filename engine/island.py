@@ -23,9 +23,11 @@ class IslandReport:
     """What an island reports at an exchange."""
 
     cost: Cost
-    genome: Genome
+    migrants: list[Genome]
+    """Its front, or else its best solution."""
     result: StageResult
     seconds: float
+    improved_at: int
 
 
 class _InMemory(Checkpoints):
@@ -67,16 +69,15 @@ class Island:
         stage = StageInput(budget, seed, start, resumed, planned_seconds=planned_seconds)
         self._search = algorithm.start_search(context, stage)
 
-    def advance(self, until: int, migrant: Genome | None) -> IslandReport:
+    def advance(self, until: int, migrants: list[Genome]) -> IslandReport:
         """Takes in a neighbour's best, and searches up to iteration `until` or to a limit."""
         search = self._search
-        if migrant is not None:
-            search.inject(migrant)
+        if migrants:
+            search.inject(*migrants)
         self._checkpoints.saved = None
-        stopped = search.advance(until)
-        return IslandReport(
-            search.cost, search.workspace.incumbent(), search.result(stopped or ""), search.context.clock()
-        )
+        result = search.result(search.advance(until) or "")
+        best = [member.genome for member in result.front] or [search.workspace.incumbent()]
+        return IslandReport(search.cost, best, result, search.context.clock(), search.improved_at)
 
     def snapshot(self) -> StageState:
         """The state from which a resumed run goes on."""

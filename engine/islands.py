@@ -69,6 +69,7 @@ class IslandModel(Algorithm):
                     host="127.0.0.1",
                     dashboard_address="127.0.0.1:0",
                     worker_dashboard_address="127.0.0.1:0",
+                    scheduler_kwargs={"dashboard": False},  # it would load bokeh, which takes half a second
                     memory_limit=0,
                     silence_logs=logging.CRITICAL,
                 )

@@ -123,10 +123,10 @@ class Ring:
         budget = self._stage.budget
         encoding = context.encoding(self._algorithm.encoding)
         current = Round.restore(self._stage.resumed.search) if self._stage.resumed else Round()
-        migrants: list[Genome | None] = [None] * len(actors)
+        migrants: list[list[Genome]] = [[] for _ in actors]
         while True:
             until = current.until
-            advancing = [actor.advance(until, migrant) for actor, migrant in zip(actors, migrants, strict=True)]
+            advancing = [actor.advance(until, arriving) for actor, arriving in zip(actors, migrants, strict=True)]
             self._latest = self._gather(advancing)
             context.set_clock(budget.began + max(report.seconds for report in self._latest))
             result = self._result("")
@@ -136,6 +136,8 @@ class Ring:
 
             has_improved = current.best_cost is not None and objective != encoding.objective(current.best_cost)
             improved_at = until if has_improved else current.improved_at
+            if result.front:
+                improved_at = max(report.improved_at for report in self._latest)
             state = partial(self._snapshot, actors, current)
             if reason := self._reason_of_islands() or budget.exhausted(until, until - improved_at):
                 context.hold_last_state(state)
@@ -143,7 +145,7 @@ class Ring:
             context.checkpoint_if_due(state)
 
             is_exchange = until > 0 and until % self._every == 0 and len(actors) > 1
-            migrants = [self._latest[island - 1].genome if is_exchange else None for island in range(len(actors))]
+            migrants = [self._latest[island - 1].migrants if is_exchange else [] for island in range(len(actors))]
             current = Round(until + self._every - until % self._every, improved_at, cost)
 
     def _reason_of_islands(self) -> str:
@@ -194,4 +196,5 @@ class Ring:
             bounds=self._context.objectives.tightest(*(result.bounds for result in results)),
             iterations=max(result.iterations for result in results),
             evaluations=sum(result.evaluations for result in results),
+            front=[member for result in results for member in result.front],
         )

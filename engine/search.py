@@ -87,9 +87,9 @@ class Search:
         self.context.hold_last_state(self.snapshot)
         return reason
 
-    def inject(self, migrant: Genome) -> None:
-        """Takes in a genome from another island."""
-        self.state.inject(migrant)
+    def inject(self, *migrants: Genome) -> None:
+        """Takes in genomes from another island."""
+        self.state.inject_all(migrants)
         self._read_statistics()
 
     def snapshot(self) -> StageState:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from popsearch.common.collector import building
 from popsearch.common.errors import InputError, listed
+from popsearch.common.fronts import Point, nondominated
 from popsearch.common.objectives import Values
 from popsearch.engine.context import RunContext, StageResult
 from popsearch.problems.checking import Verdict, is_searchable
@@ -37,6 +39,8 @@ class StageLog:
     """How the checker contradicted the last stage, if it did."""
     violations: list[str] = field(default_factory=list)
     """What makes the best infeasible, where a problem's search may find no feasible solution."""
+    front: list[Point] = field(default_factory=list)
+    """The checked solutions that no other dominates, if the stages have searched for those."""
 
     @property
     def status(self) -> str:
@@ -64,7 +68,7 @@ class StageLog:
             "reports": list(self.reports),
             "notes": list(self.notes),
             "stage_began": self.stage_began,
-        }
+        } | ({"front": self.front} if self.front else {})
 
     def start_from(self, context: RunContext, initial: Initial) -> None:
         """Takes a user's solution as the best so far."""
@@ -78,6 +82,9 @@ class StageLog:
     def enter(self, context: RunContext, result: StageResult) -> None:
         """Checks a stage's solution and its claims, and keeps what holds."""
         self.fault = self._take_solution(context, result) or self._take_bounds(context, result)
+        if result.front and not self.fault:
+            self.proved = False  # a bound says nothing of the other points
+            self.fault = self._take_front(context, result)
         # A search that stops on its bound has only rounded values to go by.
         unproved = "finished" if result.stopped == "optimal" and result.objectives.first.tolerance else result.stopped
         stopped = "optimal" if self.proved else unproved
@@ -116,6 +123,27 @@ class StageLog:
         elif verdict.violations:  # the better solution may be infeasible too
             self.violations = context.check(self.solution).violations
         return result.objectives.misstatement(result.claimed, verdict.objective)
+
+    def _take_front(self, context: RunContext, result: StageResult) -> str | None:
+        """The checker scores every point, and its values decide which stay."""
+        assert self.solution is not None
+        encoding = context.encoding(result.settings.get("encoding"))
+        points = [] if self.violations else [Point(objective=self.objective, solution=self.solution), *self.front]
+        fault = None
+        for member in {member.cost: member for member in result.front}.values():
+            with building():
+                solution = encoding.solution(member.genome)
+            verdict = context.check(solution)
+            if not is_searchable(verdict):
+                fault = f"a point of the search's front fails the checker: {listed(verdict.violations)}"
+            elif verdict.feasible:
+                fault = fault or result.objectives.misstatement(encoding.objective(member.cost), verdict.objective)
+                points.append(Point(objective=verdict.objective, solution=solution))
+        self.front = nondominated(context.objectives, points)
+        if self.front:  # rounding may have made the search take another for the best
+            self.objective = self.front[0]["objective"]
+            self.solution = self.front[0]["solution"]
+        return fault
 
     def _first_bound(self, context: RunContext) -> Values:
         return {} if self.bound is None else {context.objectives.first.name: self.bound}

@@ -1,7 +1,7 @@
 """What a population algorithm gives the search loop: its arrays on the device, and one iteration on them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from popsearch.engine.workspace import Workspace
@@ -47,3 +47,8 @@ class AlgorithmState(ABC):
     def inject(self, migrant: Genome) -> None:
         """Takes in a genome from another island, between iterations."""
         self.workspace.insert(self.population, [migrant], self.workspace.size - 1)
+
+    def inject_all(self, migrants: Sequence[Genome]) -> None:
+        """The same for several."""
+        for migrant in migrants:
+            self.inject(migrant)

@@ -68,15 +68,16 @@ class Workspace:
         self.fault_logs += logs_in(uploaded)
         return uploaded
 
-    def population(self) -> Population:
-        """Allocates a population."""
+    def population(self, size: int | None = None) -> Population:
+        """Allocates a population, of the workspace's size unless another is given."""
+        size = size or self.size
         layout = self._layout
-        shape = (self.size, self.encoding.size)
+        shape = (size, self.encoding.size)
         return Population(
             order=self.device.zeros(shape, np.int32, layout),
             choice=self.device.zeros(shape, np.int32, layout),
-            cost=self.device.zeros((self.size, COST_LENGTH), np.int64, layout),
-            evaluations=self.device.zeros(self.size, np.int64),
+            cost=self.device.zeros((size, COST_LENGTH), np.int64, layout),
+            evaluations=self.device.zeros(size, np.int64),
         )
 
     def sliced(self, body: Function, component: Component[Any]) -> SlicedKernel:

@@ -58,6 +58,11 @@ def longs(*shape: int) -> Any:
     return np.zeros(shape, np.int64)
 
 
+def floats(*shape: int) -> Any:
+    """Zeros of 64 bits, as floats."""
+    return np.zeros(shape, np.float64)
+
+
 class Unshared(np.ndarray[Any, Any]):
     """Scratch of which all individuals touch the same entry at a time, so that it can do without shared memory."""
 

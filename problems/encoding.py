@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popsearch.common.objectives import Objectives
-from popsearch.kernels.cost import COST_LENGTH
+from popsearch.kernels.cost import COST_LENGTH, INF
 from popsearch.kernels.local_search import LocalSearch
 from popsearch.kernels.moves import Moves
 from popsearch.kernels.population import Evaluator, Genome
@@ -46,6 +46,8 @@ class Encoding(ABC):
     """Whether cost lies in who follows whom, as in a tour, and not in positions."""
     has_fixed_order = False
     """Whether precedence allows a single order, so that only options can change."""
+    max_feasible_cost = INF - 1
+    """A first cost above this marks a genome that has no feasible solution."""
 
     @property
     def size(self) -> int:

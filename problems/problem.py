@@ -21,6 +21,8 @@ InstanceT = TypeVar("InstanceT", bound=Instance)
 RowT = TypeVar("RowT", bound=SolutionRow)
 
 DEFAULT_ENCODING = "default"
+FRONT_ENCODING = "front"
+"""The name of the encoding that a problem needs where its default one cannot reach every point of a front."""
 
 
 def as_given(instance: Instance, rows: Sequence[SolutionRow]) -> list[Row]:
@@ -71,6 +73,10 @@ class Problem(Generic[InstanceT, RowT]):
     """Makes a feasible solution near rows that are partial or infeasible, with the default encoding."""
     replanner: Callable[[InstanceT, Sequence[RowT] | None], Replanning[InstanceT] | None] | None = None
     """Takes a run's initial solution as the plan so far, if the instance asks for a replanning."""
+    for_front: Callable[[InstanceT], InstanceT] | None = None
+    """Gives an instance the objectives of its front, where it has a single one otherwise."""
+    anchors: Callable[[InstanceT, int], list[InstanceT]] = lambda instance, most: [instance]
+    """Up to `most` instances whose best solutions lie on an instance's front, and are feasible for its encoding."""
     readers: Readers | None = None
     generate: Callable[..., InstanceT] | None = None
     example: str | None = None

@@ -18,7 +18,9 @@ CASES = [*PROBLEMS, "classic_shop", "real_shop", "shop_with_breaks", "shop_with_
 # `adaptive` uses nothing of a problem but its evaluator. They run below.
 PARTICULAR = {"nested", "matheuristic", "split_sa", "dispatch_sa", "adaptive"}
 ALGORITHMS = [
-    name for name, kind in Algorithm.kinds.items() if issubclass(kind, PopulationAlgorithm) and name not in PARTICULAR
+    name
+    for name, kind in Algorithm.kinds.items()
+    if issubclass(kind, PopulationAlgorithm) and name not in PARTICULAR and not kind.finds_front
 ]
 EXPERIMENTS = {
     "rebalancing": ["bentaha"],

@@ -7,6 +7,7 @@ from popsearch.engine.algorithms.auto import Auto
 from popsearch.engine.algorithms.base import Algorithm
 from popsearch.engine.algorithms.dispatch_annealing import DispatchAnnealing
 from popsearch.engine.algorithms.exact import Exact
+from popsearch.engine.algorithms.fronts import Nsga2, Pareto
 from popsearch.engine.algorithms.genetic import Genetic
 from popsearch.engine.algorithms.heuristic import Heuristic
 from popsearch.engine.algorithms.hybrids import Matheuristic, Nested
@@ -29,6 +30,8 @@ __all__ = [
     "Matheuristic",
     "Memetic",
     "Nested",
+    "Nsga2",
+    "Pareto",
     "SplitAnnealing",
     "Tabu",
 ]

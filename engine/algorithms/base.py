@@ -19,6 +19,8 @@ class Algorithm(Named):
     family: ClassVar[str] = "algorithm"
     synonyms: ClassVar[Mapping[str, str]] = {}
     """Clearer names for some settings, each with the name under which results store it."""
+    finds_front: ClassVar[bool] = False
+    """Whether it searches for a Pareto front, and not for one solution."""
 
     @model_validator(mode="before")
     @classmethod

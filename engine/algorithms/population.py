@@ -55,6 +55,8 @@ class PopulationAlgorithm(Algorithm):
     """The defaults that a long time limit raises, so that the search does not settle long before its end."""
     prices_side_by_side: ClassVar[bool] = True
     """Whether `parallel_moves` is a warp's lanes by default."""
+    search_kind: ClassVar[type[Search]] = Search
+    """The main loop."""
 
     population: Count | None = None
     encoding: str | None = None
@@ -100,7 +102,7 @@ class PopulationAlgorithm(Algorithm):
             components = given._components(context, stage, components)
         algorithm = given.resolved(context.device, components)
         state = algorithm.state_on(context.device, components, stage.seed)
-        search = Search(state, algorithm.settings(), context, stage)
+        search = self.search_kind(state, algorithm.settings(), context, stage)
         if stage.resumed:
             search.restore(stage.resumed)
         else:

@@ -33,7 +33,8 @@ def check(line: Balancing, rows: Sequence[Placement]) -> Findings:
     loads = station_loads(rows, task_times(line, rows))
     faults = list(precedence_violations(line, rows))
     if line.cycle_time is not None:
-        return {"stations": len(loads)}, faults + overloads(loads, line.cycle_time)
+        faults += overloads(loads, line.cycle_time)
     if line.stations and len(loads) > line.stations:
         faults.append(f"station {len(loads)} is in use, but the line has only {line.stations}")
-    return {"cycle_time": max(loads.values())}, faults
+    values = {"stations": len(loads), "cycle_time": max(loads.values())}
+    return {objective.name: values[objective.name] for objective in line.declared_objectives()}, faults

@@ -3,6 +3,7 @@
 from popsearch.problems.balancing.checker import check
 from popsearch.problems.balancing.encoding import BalancingEncoding
 from popsearch.problems.balancing.formats import READERS
+from popsearch.problems.balancing.front import TradeOffEncoding, single_aims, with_both_objectives
 from popsearch.problems.balancing.generator import generate
 from popsearch.problems.balancing.instance import Balancing
 from popsearch.problems.balancing.model import BalancingModel
@@ -19,7 +20,9 @@ BALANCING = Problem(
     row=Placement,
     checker=check,
     repairer=in_their_order,
-    encodings={"default": BalancingEncoding},
+    encodings={"default": BalancingEncoding, "front": TradeOffEncoding},
+    for_front=with_both_objectives,
+    anchors=single_aims,
     count_items=lambda line: len(line.tasks),
     model=BalancingModel,
     picture=picture,

@@ -5,6 +5,7 @@ from functools import partial
 from popsearch.problems.disassembly.checker import check
 from popsearch.problems.disassembly.encoding import DisassemblyEncoding
 from popsearch.problems.disassembly.formats import READERS
+from popsearch.problems.disassembly.front import DisassemblyFrontEncoding
 from popsearch.problems.disassembly.generator import generate
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.disassembly.model import DisassemblyModel
@@ -20,7 +21,11 @@ DISASSEMBLY = Problem(
     row=Placement,
     checker=check,
     repairer=in_their_order,
-    encodings={"default": DisassemblyEncoding, "kalayci": partial(DisassemblyEncoding, as_published=True)},
+    encodings={
+        "default": DisassemblyEncoding,
+        "front": DisassemblyFrontEncoding,
+        "kalayci": partial(DisassemblyEncoding, as_published=True),
+    },
     count_items=lambda line: len(line.tasks),
     model=DisassemblyModel,
     picture=picture,
