@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from popsearch.common.errors import listed, suggestion
-from popsearch.common.files import report, unused
+from popsearch.common.files import report
 from popsearch.common.files.book import Book
-from popsearch.common.files.cells import YES, Names, is_empty
+from popsearch.common.files.cells import NO, YES, Names, is_empty, plain_name
 from popsearch.common.files.columns import Columns, Header, named
+from popsearch.common.files.headings import is_result
 from popsearch.common.files.measuring import choice
 from popsearch.common.files.rows import Cells, Table
 from popsearch.common.files.sheets import Sheet
@@ -16,11 +17,11 @@ ITEM_NAMES = named(
     "aufgabe, vorgang, arbeitsgang, tarea, actividad, tarefa, atividade, tache, gorev, elemen kerja, 工序, 任务, 作业"
 )
 PREDECESSORS = (
-    "predecessor, precedence, precedent, pred, prec, preceding, preceded by, previous, prior, prerequisite, "
-    "depends on, dependent on, dependency, dependencies, requires, follows, must follow, comes after, "
-    "task that must precede, tasks that must precede, task must follow task listed below, and predecessor, "
-    "predecessor and, predecessors and, vorgänger, predecesor, predecesores, predecesora, precedencia, precedente, "
-    "predecessora, predecesseur, antecedent, öncül, pendahulu, 紧前工序, 紧前作业, 前置任务"
+    "predecessor, precedence, precedent, pred, prec, preceding, preceded by, must be preceded by, previous, prior, "
+    "prerequisite, depends on, dependent on, dependency, dependencies, requires, follows, must follow, "
+    "comes after, task that must precede, tasks that must precede, task must follow task listed below, "
+    "and predecessor, predecessor and, predecessors and, vorgänger, predecesor, predecesores, predecesora, "
+    "precedencia, precedente, predecessora, predecesseur, antecedent, öncül, pendahulu, 紧前工序, 紧前作业, 前置任务"
 )
 SUCCESSORS = (
     "successor, succ, follower, followed by, following, succeeding, next, precedes, "
@@ -63,20 +64,27 @@ class Links:
         self._read_successors()
         for arcs in self._arc_tables:
             self._read_arcs(arcs)
+        headed = {self.known.meant_by(table.header.label(place)): place for place in table.others()}
+        if len(self.known) > 1 and headed.keys() >= self.known:
+            table.matrix = sorted(headed[name] for name in self.known)
+            self._read_marks(table)
         for sheet in book.unread_sheets():
-            self._read_matrix(book, sheet)
+            self._read_matrix(book, sheet.trimmed)
         if "precedence" in book.options and not self._arc_tables:
             other = book.beside(book.options["precedence"])
             if not any(self._read_matrix(other, sheet) for sheet in other.sheets):
                 raise other.refusal(PAIRS)
-        if len(self.rows) > 1 and len(book.tables) == 1 and not table.places.keys() & {*LINK_KEYS, "after_any"}:
+        if (
+            len(self.rows) > 1
+            and len(book.tables) == 1
+            and not table.matrix
+            and not table.places.keys() & {*LINK_KEYS, "after_any"}
+        ):
             table.sheet.warn(None, "no precedence was found; problem.columns.after or problem.precedence=FILE gives it")
 
     def _find_arc_tables(self) -> Iterator[Table]:
         book, main = self._book, self._table
-        places = [
-            (book, [sheet]) for sheet in book.unread_sheets() if not (sheet.is_hidden or unused.is_result(sheet.name))
-        ]
+        places = [(book, [sheet]) for sheet in book.unread_sheets() if not (sheet.is_hidden or is_result(sheet.name))]
         if "precedence" in book.options:
             other = book.beside(book.options["precedence"])
             places = [(other, other.sheets)]
@@ -100,7 +108,7 @@ class Links:
 
         def merit(place: int) -> tuple[int, bool]:
             cells = table.column(place)
-            known = Names(cells)
+            known = Names(map(plain_name, cells))
             unknown = sum(not known.issuperset(known.split(text)) for text in texts if text)
             return -unknown, len(known - {""}) == len(cells)
 
@@ -161,21 +169,25 @@ class Links:
         if sheet.is_hidden or {self.known.meant_by(cell) for cell in cells[1:] if cell} != self.known:
             return False
         inner = {cell.lower() for _, row in sheet.rows[number + 1 :] for cell in row[1:] if not is_empty(cell)}
-        if not inner <= YES | {"0"}:
-            return False
-        is_turned = choice(book.options, "transpose", "true", "false")
-        table = book.open(MATRIX, sheet, number, Header(cells, {"id": [0]}))
+        if is_marks := inner <= YES | NO:
+            self._read_marks(book.open(MATRIX, sheet, number, Header(cells, {"id": [0]})))
+        return is_marks
+
+    def _read_marks(self, table: Table) -> None:
+        """Reads a table's matrix, whose columns are headed by the items."""
+        is_turned = choice(self._book.options, "transpose", "true", "false")
         table.matrix_holds = "arcs"
+        items = {place: self.known.meant_by(table.header.cells[place]) for place in table.matrix}
         for row in table:
-            marked = [
-                self.known.meant_by(name) for place, name in enumerate(cells) if row.at(place).lower() in YES and place
-            ]
+            marks = {name: row.at(place).lower() for place, name in items.items() if not is_empty(row.at(place))}
+            if odd := set(marks.values()) - YES - NO:
+                raise row.error(f"a matrix of precedence holds 0 and 1, not '{min(odd)}'")
             own = self._listed(row, "id")
-            marked = [name for name in marked if name not in own]
+            marked = [name for name, mark in marks.items() if mark in YES and name not in own]
             self._add(*((marked, own) if is_turned == "true" else (own, marked)))
         if is_turned is None:
-            sheet.warn(None, "a mark puts its row's item before its column's; problem.transpose=true turns that round")
-        return True
+            doubt = "a mark puts its row's item before its column's"
+            table.sheet.warn(None, f"{doubt}; problem.transpose=true turns that round")
 
     def _listed(self, row: Cells, key: str) -> list[str]:
         names = row.names(key, self.known)

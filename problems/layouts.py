@@ -1,5 +1,6 @@
 """Tells which problem and layout a table or a benchmark file is in. Where two fit equally well, it refuses."""
 
+from operator import itemgetter
 from typing import NamedTuple
 
 from popsearch.common.errors import InputError, listed, suggestion
@@ -108,20 +109,38 @@ def _read_likeliest(source: Source, fits: list[tuple[TextChoice, Fit]], options:
 
 
 def _best_table(book: Book, tables: list[TableChoice], *, is_named: bool) -> TableChoice | None:
-    """Of the layouts that fit, one that takes the user's options comes first, and then one that uses more columns."""
-    ranked = []
+    """The layout that fits best, of those that take the user's options if any of them fits."""
     is_sole = len({problem.name for problem, _ in tables}) == 1
-    for number, (problem, layout) in enumerate(tables):
-        fit = layout.fit(book)
-        found = book.locate(layout.columns) if layout.columns else []
-        headers = [header for _, _, header in found if is_sole or _is_signed(layout, {*header.places, *book.options})]
-        if headers or fit >= (Fit.POSSIBLE if is_named else Fit.LIKELY):
-            readers = readers_of(problem)
-            usable = {*TABLE_OPTIONS, *readers.options, *readers.table_files, *readers.table_options}
-            is_plain = any(not (sheet.is_hidden or sheet.upright) for sheet, _, _ in found)
-            rank = (usable >= book.options.keys(), fit == Fit.MARKED, is_plain, fit == Fit.LIKELY)
-            ranked.append((*rank, max((header.score for header in headers), default=0), -number))
-    return tables[-max(ranked)[-1]] if ranked else None
+    suiting = [
+        choice for choice in tables if {*_table_options(choice[0]), *readers_of(choice[0]).options} >= {*book.options}
+    ]
+    for some in (suiting, tables):
+        headed, is_sure = _best_header(book, some, needs_signs=not is_sole)
+        fits = [(choice[1].fit(book), choice) for choice in some]
+        fit, unheaded = max(fits, key=itemgetter(0), default=(Fit.NO, None))
+        if fit == Fit.MARKED or (fit == Fit.LIKELY and not is_sure) or (fit and is_named and not headed):
+            return unheaded
+        if headed:
+            return headed
+    return None
+
+
+def _best_header(book: Book, tables: list[TableChoice], *, needs_signs: bool) -> tuple[TableChoice | None, bool]:
+    """The layout whose header uses the most columns, and whether it is in plain view and needs no stand-ins."""
+    found = [
+        (not (sheet.is_hidden or sheet.is_turned), header, (problem, layout))
+        for problem, layout in tables
+        for sheet, _, header in (book.locate(layout.columns) if layout.columns else ())
+        if not needs_signs or _is_signed(layout, {*header.places, *book.options})
+    ]
+    if not found:
+        return None, False
+    is_in_view, header, choice = max(found, key=lambda entry: (entry[0], entry[1].score))
+    return choice, is_in_view and not header.guessed
+
+
+def _table_options(problem: AnyProblem) -> tuple[str, ...]:
+    return TABLE_OPTIONS + readers_of(problem).table_files + readers_of(problem).table_options
 
 
 def _is_signed(layout: TableLayout, keys: set[str]) -> bool:
@@ -145,7 +164,8 @@ def _nearest_table(book: Book, tables: list[TableChoice]) -> TableChoice:
     problem, layout = max((choice for choice in tables if choice[1].columns), key=likeness)
     assert layout.columns
     advice = f". If this is no table of {problem.name}, give problem= as well"
-    if matrix := next((choice for choice in tables if choice[1].fit(book)), None):
+    matrix = next((choice for choice in tables if choice[1].fit(book)), None)
+    if matrix and likeness((problem, layout))[0] <= 2:
         advice += f"; problem={matrix[0].name} reads it as {matrix[1].title}"
     raise book.refusal(layout.columns, advice=advice)
 
@@ -155,15 +175,17 @@ def _read_table(book: Book, choice: TableChoice) -> Found:
     readers = readers_of(problem)
     given = dict(book.options)
     announce(book.source, problem, f"{layout.title} (format={layout.name})")
+    remarks = Report()
     try:
-        raw = layout.read(book)
-    except InputError:
+        with remarks.collecting():
+            raw = layout.read(book)
+    finally:
         book.describe()
-        raise
+        remarks.pass_on()
     measures = {
         key: unit for table in book.tables if table.columns.items for key, unit in table.columns.measures.items()
     }
     for key in given.keys() & measures.keys() & {*readers.options}:
         given[key] = book.measuring.option(key, given[key], measures[key])
     book.sum_up()
-    return Found(problem, raw, TABLE_OPTIONS + readers.table_files + readers.table_options, given)
+    return Found(problem, raw, _table_options(problem), given)

@@ -13,7 +13,7 @@ from popsearch.common.errors import InputError, listed, shorten, suggestion
 from popsearch.common.files import unused
 from popsearch.common.files.columns import Columns, Header, choices_in
 from popsearch.common.files.counting import count_distinct
-from popsearch.common.files.headings import compact
+from popsearch.common.files.headings import compact, is_result
 from popsearch.common.files.measuring import Measuring
 from popsearch.common.files.rows import FAULTS, Table
 from popsearch.common.files.sheets import TOP_ROWS, Sheet, Spanned, clean, csv_sheets
@@ -70,7 +70,7 @@ class Book:
 
     def unread_sheets(self) -> list[Sheet]:
         """The sheets of a workbook from which no table has been read."""
-        read = {table.sheet.upright or table.sheet for table in self.tables}
+        read = {table.sheet.origin or table.sheet for table in self.tables}
         return [sheet for sheet in self.sheets if sheet.name and sheet not in read]
 
     def match(self, columns: Columns, cells: Sequence[str]) -> Header:
@@ -82,7 +82,7 @@ class Book:
         for cell in cells:
             if cell[:1].isdigit():
                 return False
-        is_hopeful = self._choices or any(map(columns.key_of, cells[:3]))
+        is_hopeful = self._choices or any(map(columns.key_of, cells[1:4]))
         return bool(is_hopeful) and not columns.missing(self.match(columns, list(map(clean, cells))))
 
     def nearest(self, columns: Columns, sheet: Sheet) -> tuple[int, Header]:
@@ -104,7 +104,7 @@ class Book:
             nearest = [(sheet, *self.nearest(columns, sheet)) for sheet in some]
             found = [place for place in nearest if not columns.missing(place[2])]
             found = [place for place in found if not place[2].guessed] or found
-            found = [place for place in found if not unused.is_result(place[0].name)] or found
+            found = [place for place in found if not is_result(place[0].name)] or found
             if found:
                 return found if found[0][0].name else [max(found, key=lambda place: place[2].score)]
         return []
@@ -238,7 +238,6 @@ class Book:
 
     def sum_up(self) -> None:
         """Completes the report, and refuses what looks like data but was not used."""
-        self.describe()
         self.measuring.sum_up()
         applied = {choice for table in self.tables for choice in table.header.chosen}
         for key, heading in set(self._choices) - applied:

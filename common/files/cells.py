@@ -17,7 +17,27 @@ NO = {"", "0", "false", "no", "n", "falsch", "nein", "faux", "non", "0.0", "0,0"
 DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212\uff0d_"
 NOTHING = {"none", "n/a", "n.a.", "nil", "null", "keine"}
 """Beside dashes, what says that a cell has no value."""
-NO_NAMES = {"0", "0.0", "0,0", "-1", "na", "nan", "no", "/", ".", "∅", "ø", "[]", "()", "{}", "ninguna", "aucun", "无"}
+NO_NAMES = {
+    "0",
+    "0.0",
+    "0,0",
+    "-1",
+    "na",
+    "nan",
+    "no",
+    "/",
+    ".",
+    "∅",
+    "ø",
+    "[]",
+    "()",
+    "{}",
+    "ninguna",
+    "aucun",
+    "无",
+    "start",
+    "end",
+}
 """What says so too in a list, unless a row has that name."""
 
 WHOLE_AS_DECIMAL = re.compile(r"(\d+)[.,]0+")
@@ -41,6 +61,18 @@ def loosely(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
+def plain_name(text: str) -> str:
+    """A name with wide letters as plain ones, and `1.0` as `1`."""
+    name = unicodedata.normalize("NFKC", text).strip()
+    whole = WHOLE_AS_DECIMAL.fullmatch(name)
+    return whole[1] if whole else name
+
+
+def _unpadded(name: str) -> str:
+    name = loosely(name)
+    return name.lstrip("0") or name[-1:]
+
+
 class Names(set[str]):
     """The names that a list may hold."""
 
@@ -48,7 +80,7 @@ class Names(set[str]):
     def _by_loose_name(self) -> dict[str, str | None]:
         found: dict[str, str | None] = {}
         for name in self:
-            key = loosely(name).lstrip("0")
+            key = _unpadded(name)
             found[key] = None if key in found else name
         return found
 
@@ -58,7 +90,7 @@ class Names(set[str]):
             return str(text)
         whole = WHOLE_AS_DECIMAL.fullmatch(text)
         text = whole[1] if whole else str(text)
-        return text if text in self else self._by_loose_name.get(loosely(text).lstrip("0")) or text
+        return text if text in self else self._by_loose_name.get(_unpadded(text)) or text
 
     def split(self, text: str) -> list[str]:
         """A list. It is split at commas, semicolons, spaces and the like, but never inside a known name."""

@@ -1,13 +1,15 @@
 """The columns that a kind of table has, and how a row of headings is matched with them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from popsearch.common.errors import InputError
-from popsearch.common.files.headings import compact, heading_of
+from popsearch.common.files.headings import compact, heading_of, is_result
 from popsearch.common.files.sheets import Spanned, column_letters
+from popsearch.common.units import TIME, units_in
 
 NAME_ENDINGS = ("id", "no", "nr", "num", "number", "code", "ref", "index", "name")
 """What may stand before or after the heading of a column of names."""
@@ -130,6 +132,9 @@ class Columns:
                 header.guessed.add(key)
         for key in self.optional:
             self._take(header, key, by_name.get(key, []))
+        if self.missing(header) == ["time"] and len(timed := _timed_places(header, cells)) == 1:
+            header.places["time"] = timed
+            header.guessed.add("time")
         first = self.required[0]
         if first not in header.places and len(header.places) > 1 and not header.cells[0] and cells[1]:
             header.places[first] = [0]  # pandas gives its index no heading
@@ -144,9 +149,10 @@ class Columns:
         """The required keys that a header lacks."""
         return [key for key in self.required if key not in header.places]
 
-    def key_of(self, heading: str) -> str | None:
-        """The key that a heading names, if any."""
-        return next(iter(self._candidates([heading], self._spellings)), None)
+    @cached_property
+    def key_of(self) -> Callable[[str], str | None]:
+        """Gives the key that a heading names, if any."""
+        return lru_cache(1024)(lambda heading: next(iter(self._candidates([str(heading)], self._spellings)), None))
 
     def _take_choices(self, header: Header, choices: Choices) -> None:
         for choice in choices:
@@ -212,6 +218,18 @@ class Columns:
         yield f"{name}s"
         for ending in TIME_ENDINGS if key in self.measures else () if key in self.numbers else NAME_ENDINGS:
             yield from (name + ending, f"{name}{ending}s", ending + name)
+
+
+def _timed_places(header: Header, cells: Sequence[str]) -> list[int]:
+    """The free columns whose headings speak of a time, as `Te (min)` and `Fitting time` do."""
+    places = []
+    for place, cell in enumerate(cells):
+        heading = heading_of(cell)
+        is_other = len(cell) < 3 or re.search(r"\w\(s\)", cell)  # a task named D, or a plural
+        speaks_of_time = "time" in heading.words or (units_in(heading.unit, TIME) and not is_other)
+        if speaks_of_time and place not in header.taken and not is_result(cell):
+            places.append(place)
+    return places
 
 
 def places_named(cells: Sequence[str], heading: str) -> list[int]:

@@ -16,6 +16,7 @@ from popsearch.common.numbers import Number, to_number
 from popsearch.common.units import HOURS, MINUTES, SECONDS, TIME, CommonUnits, Unit, scaled, units_in
 
 PLAIN_NUMBER = re.compile(r"[\d.,]+")
+SURE_DECIMAL = re.compile(r"[0-9]+\.[0-9]{1,2}")
 HOURS_FIRST, MINUTES_FIRST = "h:mm", "m:ss"
 
 
@@ -42,7 +43,7 @@ class Measure:
         """A number, a time on a clock, or numbers with their own units."""
 
         def number(digits: str) -> Number:
-            if digits.isdecimal() or isinstance(digits, StoredNumber):
+            if digits.isdecimal() or isinstance(digits, StoredNumber) or SURE_DECIMAL.fullmatch(digits):
                 return to_number(digits)
             by_default = "." if point_is_decimal and "." in digits and AMBIGUOUS.fullmatch(digits) else None
             return number_in(digits, decimal_mark or by_default)

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from popsearch.common.dates import is_date
 from popsearch.common.errors import InputError, listed, shorten
 from popsearch.common.files import cells as texts
+from popsearch.common.files import report
 from popsearch.common.files.cells import WHOLE_AS_DECIMAL, Names, is_empty
 from popsearch.common.files.columns import Columns, Header
 from popsearch.common.files.headings import heading_of
@@ -51,6 +53,7 @@ class Table:
         self._names: dict[str, dict[str, str]] = {}
         self._measures: dict[tuple[str, int | None], Measure] = {}
         self._only_days: dict[tuple[str, ...], bool] = {}
+        self._distinct: dict[int, set[str]] = {}
         self._take_row_of_units()
         # A matrix may name its unit in its corner, or in its sheet's name.
         for unit in (self.units.get(self.places.get(columns.required[0], -1), ""), heading_of(sheet.name).unit):
@@ -64,9 +67,15 @@ class Table:
         first = self.rows[0].cells if self.rows else []
         below = {place: cell for place, cell in enumerate(first) if cell and cell != self.header.label(place)}
         measured = [(below.get(self.places.get(key, -1), ""), unit) for key, unit in self.columns.measures.items()]
-        if any(units_in(*pair) for pair in measured) and not any(cell[0].isdigit() for cell in below.values()):
+        measured += [(below.get(place, ""), TIME) for place in self.matrix if self.columns.measures]
+        is_nameless = self.places.get(self.columns.required[0], 0) not in below and bool(self.columns.template)
+        has_units = any(units_in(text, unit) or (is_nameless and text) for text, unit in measured)
+        has_units |= is_nameless and bool(below) and all(map(is_empty, below.values()))
+        if has_units and not any(
+            letter.isdigit() for cell in below.values() for letter in (cell[0], cell[-1].strip("23"))
+        ):
             self.units |= {place: cell.lower().strip("()[]") for place, cell in below.items()}
-            del self.rows[0]
+            report.note(self.sheet.about(f"line {self.rows.pop(0).line} holds the units"))
 
     def _join_columns(self) -> None:
         for key, places in self.header.places.items():
@@ -91,17 +100,33 @@ class Table:
         self.places[key] = place
         self._names.pop(key, None)
 
+    def release(self, key: str) -> None:
+        """Takes a key's column from it."""
+        del self.header.places[key], self.places[key]
+
     def label(self, key: str) -> str:
         """The heading of a key's column."""
         return self.header.label(self.places[key]) if key in self.places else key
 
     def column(self, place: int) -> list[str]:
         """The cells of one column."""
-        return [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
+        return [cells[place] if place < len(cells) else "" for cells in map(itemgetter(2), self.rows)]
 
     def distinct(self, key: str) -> set[str]:
         """The different texts in a key's column."""
-        return set(self.column(self.places[key])) - {""} if key in self.places else set()
+        return self.texts_at(self.places[key]) - {""} if key in self.places else set()
+
+    def texts_at(self, place: int) -> set[str]:
+        """The different cells of a column, the empty one too."""
+        if place not in self._distinct:
+            self._distinct[place] = set(self.column(place))
+        return self._distinct[place]
+
+    def keep(self, rows: list["Cells"]) -> None:
+        """Leaves out all other rows."""
+        self.rows = rows
+        self._distinct.clear()
+        self._names.clear()
 
     def others(self) -> list[int]:
         """The places of the columns that belong to no key."""
@@ -111,8 +136,9 @@ class Table:
     def refuse_faults(self, faults: set[str]) -> None:
         """Refuses a spreadsheet's error in a column that is used."""
         for place in self.header.taken:
-            if not faults.isdisjoint(column := self.column(place)):
-                row, text = next(pair for pair in zip(self.rows, column, strict=True) if pair[1] in faults)
+            if not faults.isdisjoint(self.texts_at(place)):
+                row = next(row for row in self.rows if row.at(place) in faults)
+                text = row.at(place)
                 if text == UNCALCULATED:
                     raise row.error("some formulas have no stored value: open the workbook and save it again")
                 raise row.error(f"the cell for '{self.header.label(place)}' holds the error {text}")
@@ -132,13 +158,24 @@ class Table:
             self._names[key] = names
         return self._names[key]
 
+    def name_column(self, key: str) -> list[str]:
+        """Each row's name under a key. None may be empty."""
+        names = self.names(key)
+        if "" in self.texts_at(self.places[key]):
+            return [row.name(key) for row in self.rows]
+        return list(map(names.__getitem__, self.column(self.places[key])))
+
+    def keys_of_names(self) -> list[str]:
+        """The keys whose cells have been read as names."""
+        return [key for key in self._names if key not in self.columns.numbers]
+
     def measure(self, key: str, place: int | None = None) -> Measure:
         """How a key's numbers are read; or those of another column, such as one of a matrix, that holds the like."""
         if (key, place) not in self._measures:
             where = self.places.get(key) if place is None else place
             measure = Measure(self.measuring.common)
             if where is not None and (dimensions := self.columns.measures.get(key)):
-                cells = set(self.column(where))
+                cells = self.texts_at(where)
                 measure = self.measuring.measure(self.header.label(where), self.units.get(where, ""), dimensions, cells)
             self._measures[key, place] = measure
         return self._measures[key, place]
@@ -150,7 +187,7 @@ class Table:
             return "," if chosen == "comma" else "."
         places = [self.places[key] for key in self.columns.numbers if key in self.places]
         places += self.matrix
-        marks = texts.decimal_marks(cell for place in places for cell in self.column(place) if not cell.isdecimal())
+        marks = texts.decimal_marks(cell for place in places for cell in self.texts_at(place) if not cell.isdecimal())
         return marks.pop() if len(marks) == 1 else None
 
     @cached_property

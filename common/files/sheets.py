@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import dropwhile, islice, zip_longest
+from itertools import dropwhile, islice, pairwise, zip_longest
 
 from popsearch.common.errors import InputError
 from popsearch.common.files.source import Source
@@ -42,8 +42,9 @@ class Sheet:
     most_rows: int
     """An estimate from above, made without reading the rows."""
     is_hidden: bool = False
-    upright: "Sheet | None" = None
-    """The sheet that this one is turned from, if it is."""
+    is_turned: bool = False
+    origin: "Sheet | None" = None
+    """The sheet that this one is a view of, if it is."""
 
     @cached_property
     def rows(self) -> list[SheetRow]:
@@ -59,14 +60,31 @@ class Sheet:
     def turned(self) -> "Sheet":
         """This sheet with its columns as rows and without its titles. These rows have no line numbers."""
 
-        def is_title(cells: list[str]) -> bool:
-            return sum(bool(cell) and not isinstance(cell, Spanned) for cell in cells) < 2
-
         def scan() -> Iterator[SheetRow]:
-            rows = dropwhile(is_title, (cells for _, cells in self.rows))
+            rows = dropwhile(_is_title, (cells for _, cells in self.rows))
             return ((0, list(column)) for column in zip_longest(*rows, fillvalue=""))
 
-        return replace(self, scan=scan, upright=self)
+        return replace(self, scan=scan, is_turned=True, origin=self.origin or self)
+
+    @cached_property
+    def trimmed(self) -> "Sheet":
+        """This sheet without the columns on its left that hold nothing but titles."""
+        starts = (next(n for n, cell in enumerate(cells) if cell) for _, cells in self.top if not _is_title(cells))
+        if not (margin := min(starts, default=0)):
+            return self
+        return self.view([(line, cells[margin:]) for line, cells in self.rows])
+
+    def blocks(self) -> list["Sheet"]:
+        """The tables that stand below each other under titles, each as a sheet of its title's name."""
+        starts = [number for number, (_, cells) in enumerate(self.rows) if _is_title(cells)]
+        return [
+            self.view(self.rows[start + 1 : end], next(filter(None, self.rows[start][1])))
+            for start, end in pairwise([*starts, len(self.rows)])
+        ]
+
+    def view(self, rows: list[SheetRow], name: str | None = None) -> "Sheet":
+        """Other rows that stand for this sheet."""
+        return replace(self, name=name or self.name, scan=lambda: iter(rows), origin=self.origin or self)
 
     def about(self, text: str) -> str:
         """A sentence with the sheet's name before it, if it has one."""
@@ -87,12 +105,19 @@ class Sheet:
                 yield line, cells
 
 
+def _is_title(cells: list[str]) -> bool:
+    return sum(bool(cell) and not isinstance(cell, Spanned) for cell in cells) < 2
+
+
 def csv_sheets(source: Source) -> list[Sheet]:
     """A CSV file read with each separator that it may have, likeliest first."""
     declared = re.match(r'"?sep=(.)"?[^\n]*\n', source.text, re.IGNORECASE)
     start = source.text[:100_000]
     found = [separator for separator in SEPARATORS if separator in start]
     separators = [declared[1]] if declared else sorted(found or ",", key=start.count, reverse=True)
+    widths = [len(line.split()) for line in start.strip().split("\n", 3)[:3]]
+    if source.suffix not in SUFFIXES and widths[0] == max(widths) > 1:  # a caption above numbers is narrower
+        separators.append(" ")
     most_rows = source.text.count("\n") + 1
     return [Sheet(source, "", mark, partial(_csv_rows, source, mark), most_rows) for mark in separators]
 
@@ -113,7 +138,8 @@ def _csv_rows(source: Source, separator: str) -> Iterator[SheetRow]:
     try:
         reader = csv.reader(source.lines(), delimiter=separator, skipinitialspace=True)
         for row in reader:
-            yield line, row
+            if len(row) != 1 or not row[0].startswith("```"):  # a fence, as round a table from a web page
+                yield line, row
             line = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         raise source.error(line, f"this cannot be read as CSV: {error}") from None

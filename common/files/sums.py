@@ -14,7 +14,7 @@ SUMS = "(?:sub|grand)?[ -]?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|somme|su
 MEANS = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
 SUMMING = re.compile(rf"\b(?:{SUMS}|({MEANS})|(max|min)(?:imum)?)\b", re.IGNORECASE)
 NOTHING_BUT_A_SUM = re.compile(rf"(?:{SUMS}|{MEANS})(?: (?:task )?time| work content)?[\s\d.:=]*", re.IGNORECASE)
-RULE = re.compile(r"```\w*|[-=:]{3,}")
+RULE = re.compile(r"[-=:]{3,}")
 FOOTNOTE = re.compile(r"(?:notes?|source|remarks?)\s*:|[*#]|(?:\S+\s+){5}", re.IGNORECASE)
 
 
@@ -23,13 +23,14 @@ def drop_other_rows(table: Table) -> None:
     keys = [key for key in table.columns.required if key in table.places]
     if not keys:
         return
-    doubtful = {number for key in keys for number, cell in enumerate(table.column(table.places[key])) if not cell}
+    gappy = [table.places[key] for key in keys if "" in table.texts_at(table.places[key])]
+    doubtful = {number for place in gappy for number, cell in enumerate(table.column(place)) if not cell}
     labels = {name for name in table.distinct(keys[0]) if SUMMING.search(name) or RULE.fullmatch(name)}
     for number, row in enumerate(table.rows) if labels or not table.sheet.separator else ():
         if row.text(keys[0]) in labels or isinstance(row.text(keys[-1]), Spanned):
             doubtful.add(number)
     if doubtful:
-        table.rows = _Sums(table, doubtful).items()
+        table.keep(_Sums(table, doubtful).items())
     _mention_a_last_sum(table)
 
 

@@ -10,23 +10,13 @@ from popsearch.common.dates import is_date
 from popsearch.common.errors import listed
 from popsearch.common.files import report
 from popsearch.common.files.cells import Names, is_empty, loosely
-from popsearch.common.files.headings import compact, heading_of, words_of
+from popsearch.common.files.headings import compact, heading_of, is_description, is_result, words_of
 from popsearch.common.files.rows import Table
 from popsearch.common.files.sheets import Sheet, Spanned
 from popsearch.common.units import TIME, units_in
 
-DESCRIPTIONS = re.compile(
-    r"\b(desc|descr|description|name|title|label|text|note|comment|remark|detail|instruction|info|read ?me|legend|about"
-    r"|customer|client|colou?r|bezeichnung|beschreibung|bemerkung|kommentar|descripcion|nombre|keterangan)s?\b"
-)
-"""Headings of columns and sheets that only describe."""
-RESULTS = re.compile(
-    r"\b(result|solution|output|summary|schedule|gantt|chart|report|cumulative|cum|idle|slack|start|end|finish"
-    r"|completion|tardiness|lateness|rank|rpw|positional|number of|no of|count|cost|price|percent|share|total)s?\b"
-)
-"""Those of what was worked out from the data, or has no bearing on a plan."""
 COUNTS = re.compile(r"\b(operator|worker|people|manpower|quantity|qty|level|no|nr|index|unnamed)s?\b")
-"""Those whose small numbers are no names of rows."""
+"""Headings whose small numbers are no names of rows."""
 SIDE_TABLES = re.compile(r"preced|predec|succes|depend|setup|changeover|transport|shift|calendar|downtime|holiday|due")
 """Sheets that are surely meant as data."""
 SAMPLE_ROWS = 500
@@ -44,16 +34,6 @@ def _waives_all(table: Table) -> bool:
     return bool({"true", "all"} & {word.lower() for word in waived(table.measuring.options)})
 
 
-def is_result(name: str) -> bool:
-    """Whether a heading or a sheet's name speaks of something that was worked out."""
-    return bool(RESULTS.search(" ".join(words_of(name))))
-
-
-def is_description(name: str) -> bool:
-    """Whether a heading or a sheet's name speaks of a mere description."""
-    return bool(DESCRIPTIONS.search(" ".join(words_of(name))))
-
-
 def describe(table: Table, *, is_apart: bool) -> None:
     """Reports which column became what. The table `is_apart` if it is not in the instance's own file."""
     header = table.header
@@ -63,10 +43,16 @@ def describe(table: Table, *, is_apart: bool) -> None:
         columns.append(key if labels == f"'{key}'" else f"{labels} as {key}")
     if table.matrix:
         columns.append(f"{table.matrix_holds} under {listed(map(header.label, table.matrix))}")
-    sentence = table.sheet.about(f"{'rows' if table.sheet.upright else 'columns'} {', '.join(columns)}")
+    sentence = table.sheet.about(f"{'rows' if table.sheet.is_turned else 'columns'} {', '.join(columns)}")
     report.note(f"{table.sheet.source.path.name}, {sentence}" if is_apart else sentence)
     if table.sheet.is_hidden and table.measuring.options.get("sheet") != table.sheet.name:
         table.sheet.warn(None, f"it is hidden, but was read; problem.ignore='{table.sheet.name}' leaves it out")
+    if "time" in header.guessed and heading_of(table.label("time")).forms[-1] not in map(
+        compact, table.columns.stand_ins
+    ):
+        table.sheet.warn(
+            None, f"'{table.label('time')}' is taken for the time; problem.columns.time names another column"
+        )
     for key in table.columns.numbers:
         if key in table.places and table.units.get(table.places[key]) in {"kg", "g", "t", "lb", "lbs"}:
             table.sheet.warn(
@@ -198,7 +184,7 @@ def check_plain_columns(table: Table) -> None:
 
 def mention_twins(table: Table) -> None:
     """Warns of names that differ in nothing that a reader would notice."""
-    for key in table.places.keys() & {*table.columns.required, *table.columns.identifying} - {*table.columns.numbers}:
+    for key in table.keys_of_names():
         names = [name for name in {*table.names(key).values()} if not (name.isascii() and name.isdecimal())]
         loose = list(map(loosely, names))
         if len(set(loose)) < len(names):

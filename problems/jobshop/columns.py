@@ -48,7 +48,7 @@ OPERATION_NAMES = named(
     wait="waiting, cooling, wait after",
 )
 TIMED = dict.fromkeys(("time", "setup", "wait", "release", "due", "available"), TIME)
-SUSPECT = ("pred", "preced", "succes", "depend", "follow", "next", "lag", "efficien", "capacit", "speed", "alt")
+SUSPECT = ("pred", "preced", "succes", "depend", "follow", "next", "lag", "efficien", "capacit", "speed")
 OPERATION_KEYS = ("predecessors", "available", "plans", "family", "worker", "setup", "wait", "pauses", "per_piece")
 
 OPERATIONS = Columns(
@@ -80,7 +80,13 @@ ROUTES = replace(
     | named(route="routing, machine sequence, machine order, machine route, process route"),
 )
 """A row for each job, with its machines and its times in one cell each."""
-MATRIX = replace(OPERATIONS, required=("job",), optional=("operation", "step", *JOB_KEYS, "family"), has_more=True)
+MATRIX = replace(
+    OPERATIONS,
+    required=("job",),
+    optional=("operation", "step", *JOB_KEYS, "family"),
+    aliases=JOB_NAMES | OPERATION_NAMES | named(job="job machine, jobs machines"),
+    has_more=True,
+)
 """A row for each job or operation, whose other columns are machines or steps."""
 
 JOBS = Columns(

@@ -1,13 +1,13 @@
 """A job shop, validated as a whole."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import Any, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
 from popsearch.common import limits
-from popsearch.common.dates import as_text
+from popsearch.common.dates import Clock, as_text
 from popsearch.common.errors import InputError, Place, suggestion
 from popsearch.common.files.report import warn
 from popsearch.common.numbers import Number, check_total
@@ -21,6 +21,13 @@ from popsearch.problems.jobshop.shifts import Shift, refuse_overlaps
 from popsearch.problems.precedence import Precedence
 
 __all__ = ["OBJECTIVES", "Fork", "Job", "JobShop", "Operation", "ScheduledOperation", "Shift"]
+
+
+def _mention_serials(clock: Clock | None, key: str, values: Iterable[Any]) -> None:
+    """Warns of numbers that look like a spreadsheet's dates whose cells have lost their format."""
+    if clock and (moments := list(filter(None, values))) and all(map(clock.may_be_serial, moments)):
+        cause = f"such as {moments[0]} are read as {clock.unit} from the start"
+        warn(f"Values of '{key}' {cause}. If they are a spreadsheet's dates, format them as such")
 
 
 class JobShop(ShopData):
@@ -63,15 +70,14 @@ class JobShop(ShopData):
             )
 
         if info.field_name == "jobs":
-            for key in ("release", "due") if clock else ():
-                moments = [moment for job in value if (moment := getattr(job, key))]
-                if clock and moments and all(map(clock.may_be_serial, moments)):
-                    cause = f"such as {moments[0]} are read as {clock.unit} from the start"
-                    warn(f"Values of '{key}' {cause}. If they are a spreadsheet's dates, format them as such")
+            for key in ("release", "due"):
+                _mention_serials(clock, key, (getattr(job, key) for job in value))
             return tuple(dated_job(place, job) for place, job in enumerate(value))
         if info.field_name == "available":
+            _mention_serials(clock, "available", value.values())
             return {name: number(moment, name) for name, moment in value.items()}
         if info.field_name == "breaks":
+            _mention_serials(clock, "breaks", (moment for spans in value.values() for span in spans for moment in span))
             return {
                 name: tuple((number(start, name), number(end, name, as_end=True)) for start, end in spans)
                 for name, spans in value.items()

@@ -44,17 +44,17 @@ def read_operations(book: Book) -> RawInstance:
     jobs: Jobs = {name: {"id": name, "operations": {}} for name in owners}
     known = Names(jobs)
     first_lines: dict[tuple[str, str], int] = {}
-    says_more = not table.places.keys().isdisjoint({*JOB_KEYS, *OPERATION_KEYS})
-    for row, owner, name in zip(table, owners, routes.names, strict=True):
+    says_more = not table.places.keys().isdisjoint({*JOB_KEYS, *OPERATION_KEYS, "alternatives"})
+    for row, owner, name, text in zip(table, owners, routes.names, table.name_column("machine"), strict=True):
         operation = jobs[owner]["operations"].setdefault(name, {"id": name, "times": {}})
         first_lines.setdefault((owner, name), row.line)
-        machines = machines_in[row.name("machine")]
-        if row.has("alternatives"):
+        machines = machines_in[text]
+        if says_more and row.has("alternatives"):
             machines = list(
                 dict.fromkeys(
                     [
                         *machines,
-                        *(one for text in names_in(row, "alternatives") for one in _split(text, {*machines_in})),
+                        *(one for cell in names_in(row, "alternatives") for one in _split(cell, {*machines_in})),
                     ]
                 )
             )
@@ -118,7 +118,7 @@ def _take_times(row: Cells, machines: list[str], times: dict[str, Any]) -> None:
     if not text.isdecimal() and text and is_impossible(text):
         report.note(f"a time of '{text}' means that the machine cannot do the operation")
         return
-    workers = names_in(row, "worker")
+    workers = names_in(row, "worker") if "worker" in row.table.places else ()
     for machine, time in zip(machines, _times(row, text, len(machines)), strict=True):
         if time < 0:
             raise row.error(f"time must not be negative, but is {time}")

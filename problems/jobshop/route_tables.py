@@ -2,16 +2,23 @@
 
 import re
 
-from popsearch.common.files import unused
 from popsearch.common.files.book import Book
-from popsearch.common.files.cells import is_empty
-from popsearch.common.files.headings import heading_of
+from popsearch.common.files.cells import is_empty, plain_name
+from popsearch.common.files.headings import heading_of, is_description
 from popsearch.common.files.rows import Cells
 from popsearch.common.files.sheets import Sheet
 from popsearch.common.numbers import Number
 from popsearch.problems.jobshop.columns import MATRIX, ONE_MACHINE, OPERATIONS, ROUTES
 from popsearch.problems.jobshop.side_tables import SideTables
-from popsearch.problems.jobshop.wide_tables import Times, WideShop, candidate_sheets, only_sheet
+from popsearch.problems.jobshop.wide_tables import (
+    NUMBER,
+    Times,
+    WideShop,
+    candidate_sheets,
+    items_in,
+    only_sheet,
+    put_steps_in_order,
+)
 from popsearch.problems.reading import Fit, RawInstance
 
 # A machine with its time, as in `(M1, 3)`, `M1 (3)` or `M1: 3`.
@@ -20,20 +27,25 @@ VISIT = re.compile(
 )
 BETWEEN_VISITS = re.compile(r"[\s,;/|>→\[\]-]*")
 STEP_WORDS = {"op", "operation", "step", "task", "o", "st", "nd", "rd", "th"}
+LETTERS = {"m": "machine", "t": "time", "p": "time"}
 THE_MACHINE = "machine"
 
 
-def _paired_columns(cells: list[str]) -> list[tuple[int, int]]:
+def _paired_columns(cells: list[str], rows: list[list[str]]) -> list[tuple[int, int]]:
     """The places of columns such as `Machine 1, Time 1, Machine 2, Time 2`, if there are several pairs."""
     words = [
         [word for word in heading_of(cell).words if not (word.isdecimal() or word in STEP_WORDS)] for cell in cells
     ]
-    machines, times = (
-        [n for n, some in enumerate(words) if OPERATIONS.key_of(" ".join(some)) == key] for key in ("machine", "time")
-    )
+    keys = [OPERATIONS.key_of(" ".join(some)) or LETTERS.get("".join(some)) for some in words]
+    machines, times = ([place for place, own in enumerate(keys) if own == key] for key in ("machine", "time"))
+    under_m = [cell for place in machines if words[place] == ["m"] for row in rows for cell in row[place : place + 1]]
+    if any(NUMBER.fullmatch(cell) and cell not in map(str, range(len(machines) + 1)) for cell in under_m):
+        return []  # these are times, under machines named M1 and T1
     stems = {tuple(words[place]) for place in machines}, {tuple(words[place]) for place in times}
     is_paired = len(machines) == len(times) > 1 and all(len(some) == 1 for some in stems)
-    return list(zip(machines, times, strict=True)) if is_paired else []
+    numbers = [[int(word) for word in heading_of(cell).words if word.isdecimal()] for cell in cells]
+    in_order = (sorted(places, key=numbers.__getitem__) for places in (machines, times))
+    return list(zip(*in_order, strict=True)) if is_paired else []
 
 
 def _holds_visits(cell: str) -> bool:
@@ -42,7 +54,7 @@ def _holds_visits(cell: str) -> bool:
 
 def _fit(book: Book, sheet: Sheet) -> Fit:
     number, cells = book.matrix_header(sheet)
-    if _paired_columns(cells):
+    if _paired_columns(cells, [row for _, row in sheet.top[number + 1 :]]):
         return Fit.MARKED
     rows = [row[1:] for _, row in sheet.top[number + 1 :]]
     has_times = any(OPERATIONS.key_of(cell) == "time" for cell in cells)
@@ -62,11 +74,12 @@ def read_pairs(book: Book) -> RawInstance:
     fitting = [sheet for sheet in candidate_sheets(book) if _fit(book, sheet)]
     table = book.open_matrix(MATRIX, only_sheet(book, fitting, "table of machines paired with times"))
     table.matrix_holds = "machines with times"
-    pairs = _paired_columns(table.header.cells)
+    pairs = _paired_columns(table.header.cells, [row.cells for row in table])
     if pairs:
         table.matrix = sorted(place for pair in pairs for place in pair)
     else:
-        table.matrix = [place for place in table.others() if any(map(_holds_visits, table.column(place)))]
+        table.matrix = [place for place in table.matrix if any(map(_holds_visits, table.column(place)))]
+        put_steps_in_order(table)
     shop = WideShop(side_tables, table)
     for number, row in enumerate(table):
         if pairs:
@@ -83,14 +96,14 @@ def _visit(row: Cells, machine: int, time: int) -> Times:
     if is_empty(row.at(machine)):
         raise row.error(f"the cell for '{row.table.header.label(machine)}' is empty")
     time_there = row.number("time", row.at(time), time)
-    return {name.strip(): time_there for name in re.split(r"[,;|]", row.at(machine))}
+    return {plain_name(name): time_there for name in re.split(r"[,;|]", row.at(machine))}
 
 
 def _visits_in(row: Cells, place: int) -> list[tuple[str, Number]]:
     if not _holds_visits(row.at(place)):
         raise row.error(f"expected machines with their times, such as M1 (3), not '{row.at(place)}'")
     pairs = (filter(None, groups) for groups in VISIT.findall(row.at(place)))
-    return [(machine.strip("'\""), row.number("time", time, place)) for machine, time in pairs]
+    return [(plain_name(machine.strip("'\"")), row.number("time", time, place)) for machine, time in pairs]
 
 
 def read_lists(book: Book) -> RawInstance:
@@ -99,20 +112,11 @@ def read_lists(book: Book) -> RawInstance:
     table = book.require(ROUTES)
     shop = WideShop(side_tables, table)
     for number, row in enumerate(table):
-        machines, times = (_items(row.name(key)) for key in ("route", "time"))
+        machines, times = (items_in(row.name(key)) for key in ("route", "time"))
         if len(machines) != len(times):
             raise row.error(f"the route has {len(machines)} machines, but there are {len(times)} times")
         shop.add(number, [{machine: row.number("time", time)} for machine, time in zip(machines, times, strict=True)])
     return shop.completed()
-
-
-def _items(text: str) -> list[str]:
-    """A list, split at the first kind of separator that it has."""
-    text = text.strip("[]()")
-    separator = next(
-        (mark for mark in ("->|→|>", ";", r"\|", r",\s", ",", "[-\u2013]") if re.search(mark, text)), r"\s+"
-    )
-    return [item.strip(" '\"") for item in re.split(separator, text)]
 
 
 def read_one_machine(book: Book) -> RawInstance:
@@ -120,7 +124,7 @@ def read_one_machine(book: Book) -> RawInstance:
     side_tables = SideTables(book)
     table = book.require(ONE_MACHINE)
     others = [table.header.label(place) for place in table.others() if place not in table.header.ignored]
-    is_plain = all(map(unused.is_description, others)) and len(table.distinct("job")) == len(table.rows)
+    is_plain = all(map(is_description, others)) and len(table.distinct("job")) == len(table.rows)
     if "format" not in book.options and not (is_plain and table.places.keys() & {*ONE_MACHINE.optional}):
         raise book.refusal(OPERATIONS, advice="; problem.format=single puts all jobs on one machine")
     shop = WideShop(side_tables, table)

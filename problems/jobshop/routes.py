@@ -62,10 +62,10 @@ class Routes:
         if "step" in table.places and all(map(rank, table.names("step").values())):
             return self._by_step()
         if "step" in table.places and "operation" in table.places:
-            del table.header.places["step"], table.places["step"]  # it only describes
+            table.release("step")  # it only describes
         key = next((key for key in ("operation", "step") if key in table.places), None)
         if key:
-            return self._with_visits([row.name(key) for row in table])
+            return self._with_visits(table.name_column(key))
         doubt = "no column names the operations, so each row is the next step of its job, and none an alternative"
         if len(set(self._jobs)) < len(self._jobs):
             table.sheet.warn(None, f"{doubt}; problem.columns.operation names such a column")
@@ -105,6 +105,10 @@ class Routes:
             or "plans" in table.places
             or len(set(zip(self._jobs, names, strict=True))) == len(names)
         ):
+            return names
+        machines = table.column(table.places.get("machine", 0))
+        are_distinct = len(set(zip(self._jobs, names, machines, strict=True))) == len(names)
+        if repeats is None and are_distinct and all(map(rank, set(names))):
             return names
         last: dict[str, str] = {}
         visits: Counter[tuple[str, str]] = Counter()

@@ -8,11 +8,11 @@ from typing import Any
 
 from popsearch.common.dates import is_date, to_date, to_unit
 from popsearch.common.errors import listed, suggestion
-from popsearch.common.files import report, unused
+from popsearch.common.files import report
 from popsearch.common.files.book import Book
 from popsearch.common.files.cells import DASHES, Names, is_empty, loosely
 from popsearch.common.files.columns import Columns
-from popsearch.common.files.headings import compact, heading_of
+from popsearch.common.files.headings import compact, heading_of, is_description, is_result
 from popsearch.common.files.measuring import HOURS_FIRST
 from popsearch.common.files.rows import Cells, Table
 from popsearch.common.files.sheets import Sheet
@@ -39,7 +39,7 @@ def take_job_cells(row: Cells, job: dict[str, Any], known_jobs: Names) -> None:
     """Adds to a job what a row says of it, in whichever table."""
     values: dict[str, Any] = {key: row.moment(key) for key in ("release", "due") if row.has(key)}
     values |= row.numbers("weight", "quantity")
-    if after := row.names("after", known_jobs):
+    if row.text("after") and (after := row.names("after", known_jobs)):
         values["after"] = after
     for key, value in values.items():
         row.agree(job, key, value, f"the {key} of job {job['id']}")
@@ -83,19 +83,26 @@ class SideTables:
     def completed(self, jobs: Jobs, first_lines: dict[tuple[str, str], int]) -> RawInstance:
         """The shop of these jobs, whose operations are kept by their ids, and stand on these lines."""
         routes = {name: name for name in jobs}
-        if table := self._table("jobs") or self._unnamed_table_of_jobs():
+        if table := self._table("jobs") or self._unnamed_table_of_jobs(jobs):
             if "product" in table.places and not jobs.keys() & table.names("job").values():
                 jobs, routes = _orders(table, jobs)
             _read_jobs(table, jobs)
         self._book.names |= {*jobs, *routes.values()}
         for number, (name, job) in enumerate(jobs.items()):
-            for step, (own_name, operation) in enumerate(job["operations"].items()):
+            for step, own_name in enumerate(job["operations"]):
                 self.lines["jobs", number, "operations", step] = first_lines[routes[name], own_name]
-                self._book.names.update(operation["times"])
             self.lines["jobs", number] = self.lines["jobs", number, "operations", 0]
             job["operations"] = list(job["operations"].values())
-        self._read_pairs()
-        self._read_calendars()
+        operations = [operation for job in jobs.values() for operation in job["operations"]]
+        times = [operation["times"] for operation in operations]
+        workers = (
+            worker for by_machine in times for time in by_machine.values() if type(time) is dict for worker in time
+        )
+        resources = Names(set().union(*times, workers))
+        families = Names({*jobs, *(holder["family"] for holder in (*jobs.values(), *operations) if "family" in holder)})
+        self._book.names |= resources
+        self._read_pairs(resources, families)
+        self._read_calendars(resources)
         self._settle_clock(jobs)
         return RawInstance(self.values | {"jobs": list(jobs.values())}, self.lines)
 
@@ -121,28 +128,30 @@ class SideTables:
                 )
             self.values["unit"] = unit.name
 
-    def _read_pairs(self) -> None:
+    def _read_pairs(self, resources: Names, families: Names) -> None:
         values = self.values
-        for row, before, after, time in self._pairs("setups"):
-            for machine in names_in(row, "machine") or [EVERY_MACHINE]:
+        for row, before, after, time in self._pairs("setups", families):
+            for machine in map(resources.meant_by, names_in(row, "machine") or [EVERY_MACHINE]):
                 if before:
                     times = values.setdefault("setup", {}).setdefault(machine, {}).setdefault(before, {})
                 else:
                     times = values.setdefault("first_setup", {}).setdefault(machine, {})
                 row.agree(times, after, time, f"the set-up to {after}")
-        for row, source, target, time in self._pairs("transport"):
+        for row, source, target, time in self._pairs("transport", resources):
             times = values.setdefault("transport", {}).setdefault(source or row.name("from"), {})
             row.agree(times, target, time, f"the transport from {source} to {target}")
 
-    def _read_calendars(self) -> None:
+    def _read_calendars(self, resources: Names) -> None:
         values = self.values
         for row in self._table("shifts") or ():
             shift = {key: row.name(key) and row.date(key) for key in row.table.columns.required}
-            values.setdefault("shifts", []).append(shift | {"resources": names_in(row, "resource")})
+            values.setdefault("shifts", []).append(
+                shift | {"resources": [*map(resources.meant_by, names_in(row, "resource"))]}
+            )
             self._note_line(row, "shifts", len(values["shifts"]) - 1)
         for row in self._table("breaks") or ():
             span = [row.moment(key, beside=("start", "end")) for key in ("start", "end")]
-            for resource in names_in(row, "resource") or [row.name("resource")]:
+            for resource in map(resources.meant_by, names_in(row, "resource") or [row.name("resource")]):
                 values.setdefault("breaks", {}).setdefault(resource, []).append(span)
                 self._note_line(row, "breaks", resource, len(values["breaks"][resource]) - 1)
         for row in self._table("holidays") or ():
@@ -168,17 +177,20 @@ class SideTables:
         where = self._where(name)
         return where[0].require(SIDE_TABLES[name][0], where[1]) if where else None
 
-    def _unnamed_table_of_jobs(self) -> Table | None:
+    def _unnamed_table_of_jobs(self, jobs: Jobs) -> Table | None:
         """A sheet of any name that says more of the jobs than their names."""
         book = self._book
         for sheet in book.unread_sheets():
-            if not (sheet.is_hidden or unused.is_result(sheet.name) or book.locate(OPERATIONS, [sheet])):
+            if not (sheet.is_hidden or is_result(sheet.name) or book.locate(OPERATIONS, [sheet])):
                 number, header = book.nearest(JOBS, sheet)
+                side = {cells[0] for _, cells in sheet.top[number + 1 :]}
+                if JOBS.missing(header) and side and side <= jobs.keys() and 0 not in header.taken:
+                    header.places["job"] = [0]
                 if len(header.places.keys() - {"product"}) > 1 and not JOBS.missing(header):
                     return book.open(JOBS, sheet, number, header)
         return None
 
-    def _pairs(self, name: str) -> Iterator[tuple[Cells, str, str, Number]]:
+    def _pairs(self, name: str, known: Names) -> Iterator[tuple[Cells, str, str, Number]]:
         """The entries of a list with the columns `from`, `to` and `time`, or of a matrix with a column per `to`."""
         if (where := self._where(name)) is None:
             return
@@ -187,20 +199,32 @@ class SideTables:
         keys = [book.nearest(columns, sheet)[1].places.keys() for sheet in sheets]
         is_list = any(len(some) > 1 and some & {"to", "time"} for some in keys)
         for row in book.require(columns, sheets) if is_list else _matrix(book, sheets, columns):
-            before = row.name("from") if row.text("from").strip(DASHES) else ""
+            before = known.meant_by(row.name("from")) if row.text("from").strip(DASHES) else ""
             if is_list:
-                yield row, before, row.name("to"), row.number("time")
+                yield row, before, known.meant_by(row.name("to")), row.number("time")
                 continue
             for place in row.table.matrix:
                 if not is_empty(row.at(place)):
-                    yield row, before, row.table.header.cells[place], row.number("time", row.at(place), place)
+                    yield (
+                        row,
+                        before,
+                        known.meant_by(row.table.header.cells[place]),
+                        row.number("time", row.at(place), place),
+                    )
 
 
 def _matrix(book: Book, sheets: list[Sheet], columns: Columns) -> Table:
     """A matrix whose rows are named under `from`, or else in its first column."""
     columns = replace(columns, required=("from",), has_more=True)
     found = book.locate(columns, sheets)
-    return book.open(columns, *found[0]) if found else book.open_matrix(columns, sheets[0])
+    table = book.open(columns, *found[0]) if found else book.open_matrix(columns, sheets[0].trimmed)
+    table.matrix = [place for place in table.matrix if not _is_remark(table, place)]
+    return table
+
+
+def _is_remark(table: Table, place: int) -> bool:
+    has_numbers = any(cell[:1].isdigit() for cell in table.column(place))
+    return is_description(table.header.cells[place]) and not has_numbers
 
 
 def _orders(table: Table, routings: Jobs) -> tuple[Jobs, dict[str, str]]:

@@ -1,12 +1,13 @@
 """A shop from a workbook with a sheet of times and a sheet of machine sequences."""
 
 import re
+from collections.abc import Iterator
 from itertools import product, zip_longest
 
 from popsearch.common.errors import listed
 from popsearch.common.files import report
 from popsearch.common.files.book import Book
-from popsearch.common.files.cells import is_empty
+from popsearch.common.files.cells import is_empty, plain_name
 from popsearch.common.files.headings import compact
 from popsearch.common.files.measuring import choice
 from popsearch.common.files.rows import Cells, Table
@@ -17,11 +18,14 @@ from popsearch.problems.jobshop.routes import job_names
 from popsearch.problems.jobshop.side_tables import SideTables
 from popsearch.problems.jobshop.wide_tables import (
     MACHINE,
+    NUMBER,
     Times,
     WideShop,
+    are_counted,
     are_mostly,
     candidate_sheets,
     is_time,
+    machine_columns,
     machine_under,
     open_grid,
 )
@@ -31,20 +35,32 @@ TIMES_SHEET = re.compile(r"time|duration|processing|^pt$|zeit|tiempo|时间")
 MACHINES_SHEET = re.compile(r"machine|seq|rout|order|^ms$|maschine|reihenfolge|maquina|机器")
 
 
+def _candidates(book: Book) -> Iterator[Sheet]:
+    """A workbook's sheets, and the parts of one that has both matrices under titles."""
+    for sheet in candidate_sheets(book):
+        titles = [compact(cells[0]) for _, cells in sheet.top if not any(cells[1:])]
+        is_titled = any(map(TIMES_SHEET.search, titles)) or any(map(MACHINES_SHEET.search, titles))
+        blocks = [block for block in sheet.blocks() if block.top[1:]] if is_titled else []
+        yield from blocks if blocks[1:] else [sheet]
+
+
 def _pair(book: Book) -> tuple[Sheet, Sheet] | None:
     """The sheets of times and of machines: named so, with the same jobs down their sides, and alike in width."""
     grids = {}
-    for sheet in candidate_sheets(book):
+    titles = {}
+    for sheet in _candidates(book):
         number, cells = book.matrix_header(sheet)
-        if sheet.name and len(cells) > 2 and sheet.top[number + 1 :]:
+        if sheet.name and len(cells) > 1 and sheet.top[number + 1 :]:
             grids[sheet] = [row for _, row in sheet.top[number + 1 :]]
-    times = [sheet for sheet in grids if TIMES_SHEET.search(compact(sheet.name))]
-    routes = [sheet for sheet in grids if MACHINES_SHEET.search(compact(sheet.name)) and sheet not in times]
+            titles[sheet] = compact(sheet.name + cells[0] * sheet.name[-1].isdigit())  # `Sheet1` says nothing
+    times = [sheet for sheet in grids if TIMES_SHEET.search(titles[sheet])]
+    routes = [sheet for sheet in grids if MACHINES_SHEET.search(titles[sheet]) and sheet not in times]
     pairs = []
     for one, other in product(times, routes):
         has_same_jobs = grids[one][0][0] in {row[0] for row in grids[other]}
         is_unlabelled = grids[one][0][0].isdecimal() and len(grids[one]) == len(grids[other])
-        if all(map(is_time, grids[one][0][1:])) and (has_same_jobs or is_unlabelled):
+        is_wide = max(map(len, grids[one])) > (1 if is_unlabelled else 2)
+        if is_wide and all(map(is_time, grids[one][0][1:])) and (has_same_jobs or is_unlabelled):
             pairs.append((abs(max(map(len, grids[one])) - max(map(len, grids[other]))), one, other))
     return min(pairs, key=lambda pair: pair[0])[1:] if pairs else None
 
@@ -63,7 +79,7 @@ def read_two_sheets(book: Book) -> RawInstance:
     side_tables = SideTables(book)
     if (pair := _pair(book)) is None:
         raise book.source.error(None, "this needs a sheet named for times, and one named for machines or sequences")
-    times, routes = (open_grid(book, sheet) for sheet in pair)
+    times, routes = (open_grid(book, sheet) for sheet in _with_headers(*pair))
     routes.matrix_holds = "machines"
     shop = WideShop(side_tables, times)
     owners = job_names(routes)
@@ -81,14 +97,21 @@ def read_two_sheets(book: Book) -> RawInstance:
     return shop.completed()
 
 
+def _with_headers(times: Sheet, routes: Sheet) -> tuple[Sheet, Sheet]:
+    """Heads matrices of bare numbers. If no route repeats a number, then no column numbers the jobs."""
+    first = times.rows[0][1]
+    is_bare = all(map(NUMBER.fullmatch, first)) and not are_counted(first)
+    if not (is_bare and all(len(set(cells)) == len(cells) for _, cells in routes.rows)):
+        return times, routes
+    header = (0, [f"O{step + 1}" for step in range(max(len(cells) for _, cells in times.rows + routes.rows))])
+    return times.view([header, *times.rows]), routes.view([header, *routes.rows])
+
+
 def _columns_by_machine(book: Book, times: Table, routes: Table) -> dict[str, int] | None:
     """The column of times for each machine, or None if the times stand step by step."""
     headings = [machine_under(times, place) for place in times.matrix]
-    columns = dict(zip(headings, times.matrix, strict=True))
-    for heading, place in list(columns.items()):
-        if numbered := MACHINE.fullmatch(compact(heading)):
-            columns |= dict.fromkeys((number := numbered[1] or numbered[2].upper(), f"M{number}"), place)
-    named = {cell for place in routes.matrix for cell in routes.column(place) if not is_empty(cell)}
+    columns = machine_columns(times)
+    named = {plain_name(cell) for place in routes.matrix for cell in routes.column(place) if not is_empty(cell)}
     has_columns = named <= columns.keys() or (named - {"0"} <= columns.keys() and str(len(headings)) in named)
     chosen = choice(book.options, "times", "by_step", "by_machine")
     if chosen == "by_step" or not (chosen or has_columns or are_mostly(MACHINE, headings)):
@@ -107,7 +130,7 @@ def _columns_by_machine(book: Book, times: Table, routes: Table) -> dict[str, in
 
 def _visits(row: Cells, route: Cells, column_of: dict[str, int] | None) -> list[Times]:
     """A job's machines with their times. A short route may be filled up with zeros."""
-    machines = [route.at(place) for place in route.table.matrix]
+    machines = [plain_name(route.at(place)) for place in route.table.matrix]
     places = [column_of.get(machine) for machine in machines] if column_of else row.table.matrix
     visits = []
     unmatched = {place for place in row.table.matrix if not is_impossible(row.at(place)) and row.at(place) != "0"}

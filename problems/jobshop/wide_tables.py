@@ -4,17 +4,16 @@ import re
 from collections.abc import Sequence
 
 from popsearch.common.errors import listed
-from popsearch.common.files import unused
 from popsearch.common.files.book import Book
-from popsearch.common.files.cells import CLOCK, Names
-from popsearch.common.files.headings import BRACKETS, compact, heading_of
+from popsearch.common.files.cells import CLOCK, Names, plain_name
+from popsearch.common.files.headings import BRACKETS, compact, heading_of, is_description, is_result
 from popsearch.common.files.rows import Table
 from popsearch.common.files.sheets import Sheet
 from popsearch.common.numbers import Number
 from popsearch.common.units import TIME, units_in
-from popsearch.problems.jobshop.columns import MATRIX, OPERATIONS
+from popsearch.problems.jobshop.columns import MATRIX, OPERATIONS, ROUTES
 from popsearch.problems.jobshop.operation_table import is_impossible
-from popsearch.problems.jobshop.routes import Routes, job_names
+from popsearch.problems.jobshop.routes import Routes, job_names, rank
 from popsearch.problems.jobshop.side_tables import NAMES, Jobs, SideTables, family_in, sheets_named, take_job_cells
 from popsearch.problems.reading import RawInstance
 
@@ -87,9 +86,10 @@ def is_time(cell: str) -> bool:
 def candidate_sheets(book: Book) -> list[Sheet]:
     """The sheets that may hold such a table: not those that are hidden, or named for results or a side table."""
     if "sheet" in book.options:
-        return book.main_sheets
+        return [sheet.trimmed for sheet in book.main_sheets]
     aside = {sheet for name in NAMES if name != "jobs" for sheet in sheets_named(book, name)}
-    return [sheet for sheet in book.sheets if not (sheet.is_hidden or sheet in aside or unused.is_result(sheet.name))]
+    sheets = [sheet for sheet in book.sheets if not (sheet.is_hidden or sheet in aside or is_result(sheet.name))]
+    return [sheet.trimmed for sheet in sheets]
 
 
 def only_sheet(book: Book, fitting: Sequence[Sheet], what: str) -> Sheet:
@@ -108,17 +108,31 @@ def open_grid(book: Book, sheet: Sheet) -> Table:
     is_of_a_series = first[-1:].isdigit() and first.rstrip("0123456789") == second.rstrip("0123456789")
     table = book.open_matrix(MATRIX, sheet, has_labels=not is_of_a_series)
     headings = [table.header.cells[place] for place in table.matrix]
-    if all(map(NUMBER.fullmatch, headings)) and not _are_counted(headings):
+    if all(map(NUMBER.fullmatch, headings)) and not are_counted(headings):
         raise table.error(table.header_line, "this matrix seems to have no header: add a row that names its columns")
     has_machines = are_mostly(MACHINE, headings)
     for place, heading in zip(list(table.matrix), headings, strict=True):
-        is_other = NO_MACHINES.match(heading.lower()) or unused.is_description(heading) or OPERATIONS.key_of(heading)
+        is_other = (
+            NO_MACHINES.match(heading.lower())
+            or is_description(heading)
+            or ROUTES.key_of(heading)
+            or OPERATIONS.key_of(heading)
+        )
         if is_other or (has_machines and not are_mostly(MACHINE, [heading]) and _is_text(table, place)):
             table.matrix.remove(place)
+    put_steps_in_order(table)
     return table
 
 
-def _are_counted(headings: list[str]) -> bool:
+def put_steps_in_order(table: Table) -> None:
+    """Sorts a matrix's columns by their numbers, if they are headed like `Op 1`."""
+    ranks = {place: rank(table.header.cells[place]) or () for place in table.matrix}
+    if all(ranks.values()):
+        table.matrix.sort(key=ranks.__getitem__)
+
+
+def are_counted(headings: list[str]) -> bool:
+    """Whether some numbers run 0, 1, 2 or 1, 2, 3 or 10, 20, 30, as those of a header do."""
     return any(
         headings == [str(first + step * n) for n in range(len(headings))] for first, step in ((0, 1), (1, 1), (10, 10))
     )
@@ -130,5 +144,24 @@ def _is_text(table: Table, place: int) -> bool:
 
 def machine_under(table: Table, place: int) -> str:
     """A column's heading, without a unit in brackets."""
-    heading = " ".join(table.header.cells[place].split())
+    heading = plain_name(" ".join(table.header.cells[place].split()))
     return BRACKETS.sub("", heading).strip() if units_in(heading_of(heading).unit, TIME) else heading
+
+
+def machine_columns(table: Table) -> dict[str, int]:
+    """The column of each machine in a matrix. That of `Machine 2` is found as `M2` and `2` too."""
+    columns = {machine_under(table, place): place for place in table.matrix}
+    for heading, place in list(columns.items()):
+        if numbered := MACHINE.fullmatch(compact(heading)):
+            number = numbered[1] or numbered[2].upper()
+            columns = dict.fromkeys((number, f"M{number}"), place) | columns
+    return columns
+
+
+def items_in(text: str) -> list[str]:
+    """A list, split at the first kind of separator that it has."""
+    text = text.strip("[]()")
+    separator = next(
+        (mark for mark in ("->|→|>", ";", r"\|", r",\s", ",", "[-\u2013]") if re.search(mark, text)), r"\s+"
+    )
+    return [plain_name(item.strip(" '\"")) for item in re.split(separator, text)]

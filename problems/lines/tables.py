@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from popsearch.common.files import report, unused
+from popsearch.common.files import report
 from popsearch.common.files.book import Book
 from popsearch.common.files.cells import Names
 from popsearch.common.files.columns import Columns, named
+from popsearch.common.files.headings import is_result
 from popsearch.common.files.rows import Cells, Table
 from popsearch.common.files.sheets import TOP_ROWS, Sheet, Spanned
 from popsearch.common.files.source import LineMap
@@ -85,7 +86,7 @@ def read_tasks(
 def _labelled_values(book: Book, table: Table) -> Iterator[tuple[Sheet, int, str, str, str]]:
     """Values such as `Cycle time | 60` round the table, or on a small sheet. Their rows are no tasks."""
     small = [sheet for sheet in book.unread_sheets() if 0 < len(sheet.top) < TOP_ROWS and "sheet" not in book.options]
-    small = [sheet for sheet in small if not (sheet.is_hidden or unused.is_result(sheet.name))]
+    small = [sheet for sheet in small if not (sheet.is_hidden or is_result(sheet.name))]
     for sheet in (table.sheet, *small):
         rows = sheet.rows[:TOP_ROWS] + sheet.rows[TOP_ROWS:][-TOP_ROWS:]
         for (line, cells), (_, below) in zip(rows, [*rows[1:], (0, [])], strict=True):
@@ -100,7 +101,7 @@ def _labelled_values(book: Book, table: Table) -> Iterator[tuple[Sheet, int, str
                 texts = [text for text in (whole[2] if whole else beside, *under) if text[:1].isdigit()]
                 if key in CONSTANTS and texts:
                     book.consulted.add(sheet)
-                    table.rows = [row for row in table if row.cells is not cells or row.text("id") != cell]
+                    table.keep([row for row in table if row.cells is not cells or row.text("id") != cell])
                     yield sheet, line, key, label, texts[0]
 
 

@@ -1,8 +1,11 @@
 """Each layout and dialect of the benchmark files, on small files of our own."""
 
 import re
+from itertools import chain, pairwise, permutations
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from samples import ALB, IN2, SOP, TAILLARD
 
 import popsearch
@@ -125,3 +128,65 @@ def test_cost_matrices(file, text):
 def test_damaged_files_are_refused_with_line_and_cause(file, name, text, message):
     with pytest.raises(InputError, match=f"{name}.*{re.escape(message)}"):
         popsearch.read(file(name, text), **({"cycle_time": 9} if name.endswith("IN2") else {}))
+
+
+@given(data=st.data(), machines=st.integers(2, 5), jobs=st.integers(1, 5))
+def test_a_flexible_shop_in_a_txt_is_never_read_as_a_classic_one_in_silence(file, data, machines, jobs):
+    times = st.dictionaries(st.integers(1, machines).map(str), st.integers(1, machines), min_size=1)
+    routes = data.draw(st.lists(st.lists(times, min_size=1, max_size=4), min_size=jobs, max_size=jobs))
+    lines = [[len(route), *(word for own in route for word in (len(own), *chain(*own.items())))] for route in routes]
+    path = file("a.txt", "\n".join(" ".join(map(str, line)) for line in [[jobs, machines], *lines]))
+    assert times_of(popsearch.read(path, format="fjs")) == routes
+    try:
+        shop = popsearch.read(path)
+        said = "".join(shop.reading_report().warnings)
+    except InputError as error:
+        shop, said = None, str(error)
+    assert (shop and times_of(shop) == routes) or "problem.format=fjs" in said
+
+
+def test_a_flexible_shop_whose_lines_are_also_pairs(file):
+    text = "3 4\n" + "3 1 1 2 1 3 4 1 2 1\n" * 3
+    assert times_of(popsearch.read(file("a.txt", text))) == [[{"1": 2}, {"3": 4}, {"2": 1}]] * 3
+    assert len(popsearch.read(file("a.txt", text), format="orlib").jobs[0].operations) == 5
+    with pytest.raises(InputError, match=r"line 4: .*read as a flexible shop"):
+        popsearch.read(file("a.txt", text[:-1] + " 1 1"))
+
+
+def test_a_collection_is_picked_from_by_number_or_name(file):
+    shops = {"one": "1 2\n0 9 1 9", "two": "2 2\n0 3 1 5\n1 2 0 4"}
+    text = "".join(f" +++\n\n instance {name}\n\n +++\n a 2x2 shop\n{body}\n" for name, body in shops.items())
+    path = file("all.txt", f"This file holds 2 instances.\n{text} +++ EOF +++\n")
+    assert times_of(popsearch.read(path, index=2), 1) == times_of(popsearch.read(path, index="two"), 1) == CLASSIC
+    with pytest.raises(InputError, match=r"holds 2 instances: pick one with problem\.index.*one, two"):
+        popsearch.read(path)
+
+
+@pytest.mark.parametrize("text", ["2 2\n3 5\n2 4\n1 2\n2 1\n", "2 2 11 12 9 9\n1 2\n2 1\n\n3 5\n2 4\n"])
+def test_taillard_s_matrices_without_captions(file, text):
+    assert times_of(popsearch.read(file("a.txt", text))) == CLASSIC
+
+
+def test_a_tour_is_closed(file):
+    costs = [[999, 5, 1, 7], [2, 999, 6, 3], [8, 4, 999, 9], [6, 1, 2, 999]]
+    matrix = "\n".join(" ".join(map(str, row)) for row in costs)
+    tour = popsearch.read(file("a.txt", f"TYPE: ATSP\nDIMENSION: 4\nEDGE_WEIGHT_SECTION\n{matrix}\nEOF\n"))
+    for order in permutations((2, 3, 4)):
+        cost = sum(costs[one - 1][other - 1] for one, other in pairwise((1, *order, 1)))
+        rows = [{"connector": node} for node in (1, *order, "return")]
+        assert popsearch.check(tour, rows) == popsearch.Verdict({"cost": cost}, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 2.5\n2 3.5\n", "none of the layouts"),
+        ("Dear reader,\n12 14\n", "none of the layouts"),
+        ("3 2 1 9 9\nprocessing times :\n3 1 4\n2 5 1\n", "a flow shop"),
+        ("3 2\n31 11 41\n21 51 11\n", "a flow shop"),
+        ("1 4\n1 1 2 3\n", r"more than one layout.*format=orlib.*format=fjs"),
+    ],
+)
+def test_a_text_in_no_single_layout_says_so(file, text, message):
+    with pytest.raises(InputError, match=message):
+        popsearch.read(file("a.txt", text))

@@ -84,7 +84,7 @@ def test_the_column_that_the_lists_name_is_that_of_the_ids(tmp_path):
 
 
 def test_a_row_may_be_named_like_a_mark(tmp_path):
-    text = "Task,Time,Pred / 0,1, / none,2,0 / Total,9,none / Sum check,1,Total"
+    text = "Task,Time,Pred / 0,1, / none,2,0 / Total,9,none / Sum check,1,Total;;"
     expected = {"0": (1, set()), "none": (2, {"0"}), "Total": (9, {"none"}), "Sum check": (1, {"Total"})}
     assert tasks_of(read(tmp_path, text, stations=2)) == expected
 
@@ -93,6 +93,8 @@ def test_a_matrix_of_arcs_says_which_way_it_is_read(tmp_path):
     sheets = {"Tasks": TASKS, "Matrix": ",A,B,C,D / A,0,1,1,0 / B,0,0,0,1 / C,0,0,0,1 / D,0,0,0,0"}
     line = read(tmp_path, sheets, stations=2)
     assert tasks_of(line) == LINE
+    inline = "Task,Time,A,B,C,D / A,6,,x,x, / B,5,,,,x / C,4,,,,x / D,3,,,,"
+    assert tasks_of(read(tmp_path, inline, stations=2)) == LINE
     assert "problem.transpose=true" in warnings_of(line)
     assert tasks_of(read(tmp_path, sheets, stations=2, transpose=True))["A"] == (6, {"B", "C"})
 
@@ -183,6 +185,7 @@ def test_nothing_is_dropped(tmp_path, content, options, message):
 @pytest.mark.parametrize(
     ("content", "warning"),
     [
+        (f"Element,Te (min),Pred / {ROWS}", "'Te (min)' is taken for the time"),
         (TASKS, "no precedence was found"),
         ("Task,Time,Precedence / A,6,B C / B,5,D / C,4,D / D,3,", "problem.columns.successors='Precedence'"),
         ("Task,Time,Pred / A,1:30, / B,0:45,A", "0:45 is read as m:ss; problem.clock=h:mm"),

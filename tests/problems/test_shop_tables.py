@@ -3,6 +3,7 @@
 from datetime import datetime, time
 
 import pytest
+from cases import ROOT
 from spreadsheets import ods, read, warnings_of, workbook
 
 import popsearch
@@ -51,6 +52,10 @@ LAYOUTS = {
     "wide digits": (f"{HEADER} / J1,1,M1,3 / J1,\uff11,\uff2d2,\uff15 / J1,2,M2,2 / J2,1,M1;M2,4", FLEXIBLE),
     "two sheets": ({"Processing Time": TIMES, "Machines Sequence": SEQUENCES}, CLASSIC),
     "two sheets, by machine": ({"Routing": SEQUENCES, "Times": "Job,M1,M2 / J2,1,4 / J1,3,2"}, CLASSIC),
+    "two blocks": (f"Processing times / {TIMES} /  / Machine sequence / {SEQUENCES}", CLASSIC),
+    "two nameless sheets": ({"Sheet1": TIMES, "Sheet2": SEQUENCES}, CLASSIC),
+    "a matrix with routes": ('Job,M1,M2,Sequence / J1,3,2,M1-M2 / J2,1,4,"2,1"', CLASSIC),
+    "pairs out of order": ("Job,T2,M2,T1,M1 / J1,2,M2,3,M1 / J2,1,M1,4,M2", CLASSIC),
     "pairs of columns": ("Job,Machine 1,Time 1,Machine 2,Time 2 / J1,M1,3,M2,2 / J2,M2,4,M1,1", CLASSIC),
     "pairs in cells": ('Job,Op 1,Op 2 / J1,M1 (3),M2(2) / J2,"(M2, 4)",M1: 1', CLASSIC),
     "a route in a cell": ("Job,Route / J1,M1(3) -> M2(2) / J2,M2(4) -> M1(1)", CLASSIC),
@@ -126,6 +131,17 @@ def test_other_doubts(tmp_path, content, warning):
     assert warning in warnings_of(shop)
 
 
+def test_two_sheets_of_bare_numbers_with_a_third_for_due_dates(tmp_path):
+    shop = read(tmp_path, {"Times": "3,2 / 4,1", "Machines": "1,2 / 2,1", "More": ",Due date / 2,9 / 1,8"})
+    assert routes_of(shop) == {"1": [{"1": 3}, {"2": 2}], "2": [{"2": 4}, {"1": 1}]}
+    assert [job.due for job in shop.jobs] == [8, 9]
+
+
+def test_side_tables_may_spell_names_otherwise(tmp_path):
+    sheets = {"Plan": f"{HEADER} / {ROWS}", "Transport": "From,m1,m2,Remark / M1,,7,checked"}
+    assert read(tmp_path, sheets).transport == {"M1": {"M2": 7}}
+
+
 def test_a_route_may_come_back(tmp_path):
     (job,) = read(tmp_path, f"{HEADER} / A,turn,L,3 / A,turn,K,4 / A,heat,O,4 / A,turn,L,2 / A,turn,K,1").jobs
     assert [(step.id, step.times) for step in job.operations] == [
@@ -195,6 +211,12 @@ def test_merged_cells_count_for_every_row(tmp_path):
     rows = f"{HEADER},Release / J1,1,M1,3,7 / ,2,M2,2, / J2,1,M2,4, / ,2,M1,1,"
     shop = popsearch.read(workbook(tmp_path / "a.xlsx", {"Plan": rows}, merged=["A2:A3", "A4:A5", "E2:E5"]))
     assert (routes_of(shop), [job.release for job in shop.jobs], warnings_of(shop)) == (CLASSIC, [7, 7], "")
+
+
+def test_an_old_excel_workbook():
+    """It has a hidden sheet, a merged job, a time cell and a date cell."""
+    shop = popsearch.read(ROOT / "tests/inputs/shop.xls", start="2027-01-04")
+    assert (routes_of(shop), shop.jobs[0].due, warnings_of(shop)) == ({"A": [{"M": 2.5}, {"N": 90}]}, 1440, "")
 
 
 def test_open_document_workbooks(tmp_path):
