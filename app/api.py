@@ -43,6 +43,8 @@ class RunOptions(Record):
     """The time between checkpoints."""
     repair: bool = False
     """Whether an initial solution that is partial or infeasible is made feasible, and not refused."""
+    front: bool = False
+    """Whether to search for the Pareto front of the objectives."""
 
 
 def read(path: PathLike | None, problem: str | None = None, **options: Any) -> Instance:
@@ -167,6 +169,7 @@ def solve(
     experiment: str | None = None,
     initial: GivenSolution | None = None,
     repair: bool = False,
+    front: bool = False,
     islands: int | Mapping[str, Any] | None = None,
     output: PathLike | None = None,
     resume: PathLike | None = None,
@@ -198,6 +201,7 @@ def solve(
             shop that has a `now`, it is the plan so far, whose started operations are frozen.
         repair: Whether an `initial` that is partial or infeasible is completed and repaired, and not refused.
             The result's `changes` list what that changed.
+        front: Whether to search for the Pareto front of the instance's objectives, which the result's `front` holds.
         islands: The number of searches that run side by side and exchange their best solutions, or a mapping of
             `count`, `every` and `scheduler`.
         output: The run folder, for the result, its pictures and checkpoints. Without it or `resume`, nothing is
@@ -217,7 +221,9 @@ def solve(
     _require_instance(instance, "solve")
     if experiment:
         algorithm = experiments.method(experiments.settings(experiment), instance, algorithm)
-    options = RunOptions(seed=seed, overwrite=overwrite, checkpoint_seconds=checkpoint_seconds, repair=repair)
+    options = RunOptions(
+        seed=seed, overwrite=overwrite, checkpoint_seconds=checkpoint_seconds, repair=repair, front=front
+    )
     request = Request(
         instance=instance,
         stages=stages_of(algorithm, settings),

@@ -29,6 +29,8 @@ class Request:
     checkpoint_seconds: float | None
     repair: bool = False
     """Whether a start that is partial or infeasible is made feasible, and not refused."""
+    front: bool = False
+    """Whether the answer is the Pareto front of the objectives."""
     pictures: bool = True
     allotted: Backend | None = None
     """A sweep's share of the devices for this job."""

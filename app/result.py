@@ -15,6 +15,7 @@ from popsearch.common.files.atomic import write_text
 from popsearch.common.files.documents import to_json
 from popsearch.common.files.report import counted
 from popsearch.common.files.source import Source
+from popsearch.common.fronts import Point
 from popsearch.common.objectives import Objectives
 from popsearch.problems.instance import Row
 
@@ -103,6 +104,8 @@ class Result:
     """The instance, if another problem can be stated from this result, as rebalancing can from balancing."""
     solution: list[Row] = field(repr=False)
     """The rows of the solution. Each problem's page lists their keys."""
+    front: list[Point] = field(default_factory=list, repr=False)
+    """With `front=True`: the `objective` and `solution` of each point that no other dominates, in priority order."""
     changes: list[Row] = field(default_factory=list, repr=False)
     """What a replanning has moved, or a repair has changed: `item`, `change`, `before` and `after` for each."""
     history: list[dict[str, Any]] = field(default_factory=list, repr=False)
@@ -110,6 +113,10 @@ class Result:
 
     def __str__(self) -> str:
         lines = [f"{self.problem}: {show(self.objective)} ({self.status})"]
+        if self.front:
+            lines.append(
+                f"the first in priority order of a front of {len(self.front):,} point{'s' * (len(self.front) > 1)}"
+            )
         if self.bound is not None and self.status == "feasible":
             lines.append(self._what_is_proved(self.bound))
         lines.append(

@@ -18,6 +18,7 @@ def config_of(request: Request, stages: list[dict[str, Any]]) -> dict[str, Any]:
         "problem": {"name": request.instance.problem},
         **request.origin,
         **({"repair": True} if request.repair and "initial" in request.origin else {}),
+        **({"front": True} if request.front else {}),
         **({"algorithm": stages[0]} if is_single else {"stages": stages}),
         "backend": request.backend.model_dump(exclude_none=True),
         "stop": request.stop.model_dump(exclude_none=True),

@@ -22,6 +22,7 @@ from popsearch.request import Request
 from popsearch.result import Result
 from popsearch.resuming import continued, identity_of
 from popsearch.run_config import asked_config, config_of, stage_settings
+from popsearch.seeking_front import with_front
 from popsearch.solutions import set_edits_aside
 from popsearch.starting import feasible_initial, replanned
 from popsearch.summing_up import result_of
@@ -33,6 +34,7 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
     """Opens the device, runs the stages, and writes the run folder if there is one."""
     snapshot = checkpoint.load(request.resume) if request.resume else None
     request, start = replanned(request, snapshot)
+    request = with_front(request, snapshot)
     output = request.output or request.resume
     device = _device_for(request, snapshot)
     with contextlib.closing(device), interrupt.listening():

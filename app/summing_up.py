@@ -60,6 +60,7 @@ def result_of(
         asked=asked,
         data=instance.model_dump(mode="json", exclude_defaults=True) if problem.result_keeps_instance else {},
         solution=stage_log.solution,
+        front=stage_log.front,
         changes=changes,
         history=context.history,
     )

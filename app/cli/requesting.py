@@ -90,6 +90,7 @@ def request_for(config: Config) -> Request:
         overwrite=config.overwrite,
         checkpoint_seconds=config.checkpoint_seconds,
         repair=config.repair,
+        front=config.front,
         pictures=config.pictures is not False,
         origin=origin,
     )
