@@ -1,4 +1,4 @@
-"""Takes out of a table the rows that are no items: sums, averages, captions and footnotes."""
+"""Takes out of a table the rows that are no items: sums, averages, key figures, captions and footnotes."""
 
 import contextlib
 import math
@@ -12,8 +12,14 @@ from popsearch.common.files.sheets import Spanned
 
 SUMS = "(?:sub|grand)?[ -]?totals?|sum|(?:zwischen|gesamt)?summe|gesamt|somme|suma|totale|toplam|jumlah|合计|总计|Σ"
 MEANS = "average|avg|mean|mittelwert|durchschnitt|moyenne|promedio"
-SUMMING = re.compile(rf"\b(?:{SUMS}|({MEANS})|(max|min)(?:imum)?)\b", re.IGNORECASE)
-NOTHING_BUT_A_SUM = re.compile(rf"(?:{SUMS}|{MEANS})(?: (?:task )?time| work content)?[\s\d.:=]*", re.IGNORECASE)
+OF_TIMES = r"(?: of)?(?: (?:task )?times?| work content| duration)?(?: ?\(\w+\))?[\s\d.:=]*"
+SUMMING = re.compile(rf"(?i)^(?:{SUMS})\b|\b(?:{SUMS}|({MEANS})){OF_TIMES}$|^(max|min)(?:imum)?{OF_TIMES}$")
+NOTHING_BUT_A_SUM = re.compile(rf"(?i)(?:{SUMS}|{MEANS}){OF_TIMES}")
+KEY_FIGURE = re.compile(
+    r"(?i)(?:(?:line|daily|total|required|theoretical) )?(?:efficiency|demand|balance delay|smoothness index|throughput"
+    r"|utili[sz]ation|(?:idle|available|working|operating) time|production rate|min(?:imum)? stations|makespan)"
+    r"(?: per \w+)?(?: ?\(.*\))?:?"
+)
 RULE = re.compile(r"[-=:]{3,}")
 FOOTNOTE = re.compile(r"(?:notes?|source|remarks?)\s*:|[*#]|(?:\S+\s+){5}", re.IGNORECASE)
 
@@ -25,13 +31,17 @@ def drop_other_rows(table: Table) -> None:
         return
     gappy = [table.places[key] for key in keys if "" in table.texts_at(table.places[key])]
     doubtful = {number for place in gappy for number, cell in enumerate(table.column(place)) if not cell}
-    labels = {name for name in table.distinct(keys[0]) if SUMMING.search(name) or RULE.fullmatch(name)}
+    labels = {name for name in table.distinct(keys[0]) if _may_be_no_item(name)}
     for number, row in enumerate(table.rows) if labels or not table.sheet.separator else ():
         if row.text(keys[0]) in labels or isinstance(row.text(keys[-1]), Spanned):
             doubtful.add(number)
     if doubtful:
         table.keep(_Sums(table, doubtful).items())
     _mention_a_last_sum(table)
+
+
+def _may_be_no_item(name: str) -> bool:
+    return bool(not name.isdecimal() and (SUMMING.search(name) or RULE.fullmatch(name) or KEY_FIGURE.fullmatch(name)))
 
 
 class _Sums:
@@ -71,14 +81,19 @@ class _Sums:
             row.warn(f"'{shorten(own[0])}' is taken for a note, since the row holds nothing else")
             return "a note"
         names = [row.text(key) for key in columns.required if key not in columns.numbers]
+        is_linked = any(self._names.split(row.text(key)) for key in columns.lists if key not in columns.required)
+        if KEY_FIGURE.fullmatch(names[0]) and not (is_linked or any(names[1:])):
+            row.warn(f"'{names[0]}' is taken for a figure about the table; if it is an item, rename it")
+            return "a figure"
         label = next((cell for cell in (*names, *own) if SUMMING.search(cell)), "")
         if not label:
             return "a sum" if not any(names) and len(self._block) > 1 and self._fits("", value) else None
         is_plain = NOTHING_BUT_A_SUM.fullmatch(label)
         is_complete = len(names) > 1 and all(name and not isinstance(name, Spanned) for name in names)
-        is_linked = any(self._names.split(row.text(key)) for key in columns.lists if key not in columns.required)
         looks_like_an_item = is_complete or is_linked or (label not in names and all(names) and not is_plain)
         if self._fits(label, value) and (is_plain or not looks_like_an_item):
+            if len(self._block) == 1 and not is_plain and all(names):
+                row.warn(f"'{label}' is taken for the sum of the one row above; if it is an item, rename it")
             return "a sum or an average"
         if is_plain and not looks_like_an_item:
             row.warn(f"'{label}' is taken for a row of sums, though it does not add up; if it is an item, rename it")

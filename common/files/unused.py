@@ -15,7 +15,7 @@ from popsearch.common.files.rows import Table
 from popsearch.common.files.sheets import Sheet, Spanned
 from popsearch.common.units import TIME, units_in
 
-COUNTS = re.compile(r"\b(operator|worker|people|manpower|quantity|qty|level|no|nr|index|unnamed)s?\b")
+COUNTS = re.compile(r"\b(operator|worker|people|manpower|quantity|qty|level|index|unnamed)s?\b")
 """Headings whose small numbers are no names of rows."""
 SIDE_TABLES = re.compile(r"preced|predec|succes|depend|setup|changeover|transport|shift|calendar|downtime|holiday|due")
 """Sheets that are surely meant as data."""
@@ -166,7 +166,9 @@ def _names_rows(table: Table, place: int, heading: str, names: set[str]) -> bool
         return False
     if not all(name.isdecimal() for named in foreign for name in named) or any(len(named) > 1 for named in foreign):
         return True
-    is_count = is_result(heading) or COUNTS.search(" ".join(words_of(heading)))
+    is_index = place == 0 and not heading  # as pandas writes it
+    has_lists = not table.places.keys().isdisjoint(table.columns.lists)
+    is_count = is_index or (has_lists and is_result(heading)) or COUNTS.search(" ".join(words_of(heading)))
     return "id" in table.places and not is_count and len(foreign) == len(fitting) and len(filled) < len(lists)
 
 
@@ -196,9 +198,12 @@ def mention_twins(table: Table) -> None:
 def check_sheet(sheet: Sheet, tables: Sequence[Table], names: set[str], *, was_consulted: bool) -> None:
     """Refuses a sheet that was not read but looks like data. A user who has picked a sheet is only warned."""
     options = tables[0].measuring.options
+    is_alternative = any(
+        cells == table.header.cells for table in tables if table.columns.items for _, cells in sheet.top
+    )
     if sheet.is_hidden:
         report.note(f"the hidden sheet '{sheet.name}' is not used")
-    elif not _holds_data(sheet, tables, names) or _waives_all(tables[0]):
+    elif not _holds_data(sheet, tables, names) or _waives_all(tables[0]) or (is_alternative and "sheet" in options):
         if sheet.top and not was_consulted:
             report.note(f"the sheet '{sheet.name}' is not used")
     elif "sheet" in options:
@@ -206,17 +211,15 @@ def check_sheet(sheet: Sheet, tables: Sequence[Table], names: set[str], *, was_c
     else:
         found = listed(cell for cell in sheet.top[0][1] if cell)
         cause = f"it looks like data, but is no table that can be read. It starts with {found}"
-        remedy = (
-            f"Give it a name and a header that docs/tables.md lists, or leave it out with problem.ignore='{sheet.name}'"
-        )
+        remedy = f"Head it as docs/tables.md shows, or leave it out with problem.ignore='{sheet.name}'"
         raise sheet.error(sheet.top[0][0], f"{cause}. {remedy}")
 
 
 def _holds_data(sheet: Sheet, tables: Sequence[Table], names: set[str]) -> bool:
+    if sheet.top and SIDE_TABLES.search(compact(sheet.name)):
+        return True
     if len(sheet.top) < 2 or is_result(sheet.name) or is_description(sheet.name):
         return False
-    if SIDE_TABLES.search(compact(sheet.name)):
-        return True
     known = Names(names)
     rows = [[cell for cell in cells if cell] for _, cells in sheet.top]
     is_headed = any(table.columns.key_of(cell) for table in tables for cell in rows[0])

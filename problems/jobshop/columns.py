@@ -48,7 +48,21 @@ OPERATION_NAMES = named(
     wait="waiting, cooling, wait after",
 )
 TIMED = dict.fromkeys(("time", "setup", "wait", "release", "due", "available"), TIME)
-SUSPECT = ("pred", "preced", "succes", "depend", "follow", "next", "lag", "efficien", "capacit", "speed")
+SUSPECT = (
+    "pred",
+    "preced",
+    "succes",
+    "depend",
+    "follow",
+    "next",
+    "lag",
+    "efficien",
+    "capacit",
+    "speed",
+    "transport",
+    "travel",
+    "earliest",
+)
 OPERATION_KEYS = ("predecessors", "available", "plans", "family", "worker", "setup", "wait", "pauses", "per_piece")
 
 OPERATIONS = Columns(

@@ -88,6 +88,12 @@ def _machine_lists(table: Table) -> dict[str, list[str]]:
         if len(together) > 1 and (texts.issuperset(together) or _are_of_a_series(together)):
             cause = f"'{text}' names several machines, but an operation runs on one: list alternatives between commas"
             raise table.error(0, f"{cause}, and give each step a row. problem.machine_lists=false takes it as one name")
+        ends = [part.strip() for part in re.split("[-\u2013]", text)]
+        if is_empty(text) or text.lower() in {"any", "all", "*"} or (len(ends) > 1 and texts.issuperset(ends)):
+            cause = (
+                f"'{text}' under '{table.label('machine')}' seems to be no single machine: list those that can do it"
+            )
+            raise table.error(0, f"{cause}. problem.machine_lists=false takes it as a name")
         if len(names) > 1:
             report.note("several machines in one cell are alternatives")
             if not (splits or _are_of_a_series(names) or all(uses[name] > 1 for name in names)):

@@ -39,7 +39,7 @@ MACHINES = Columns(
         time_per_volume="time per unit volume, volume time, scan time, scanning time, melting time, vt",
         time_per_height="time per unit height, height time, recoat time, recoating time, layering time, ht",
         first_setup="initial setup, first set up",
-        setup="set up, changeover",
+        setup="set up, set, changeover",
     ),
     stand_ins=named(id="name, no"),
     measures={"first_setup": TIME, "setup": TIME, "time_per_volume": "time/volume", "time_per_height": "time/length"}

@@ -83,6 +83,15 @@ def test_the_column_that_the_lists_name_is_that_of_the_ids(tmp_path):
     assert tasks_of(read(tmp_path, text, stations=2)) == NUMBERED
 
 
+def test_an_index_of_pandas_is_no_precedence(tmp_path):
+    assert tasks_of(read(tmp_path, ",Task,Time,Pred / 0,1,6, / 1,2,5,1 / 2,3,4,1 / 3,4,3,2 3", stations=2)) == NUMBERED
+
+
+def test_a_task_that_only_sounds_like_a_sum_stays(tmp_path):
+    line = read(tmp_path, "Task,Time,Pred / Fill,2, / Check min level,2, / Mean fit,2, / Close,1,Fill", stations=2)
+    assert (len(line.tasks), warnings_of(line)) == (4, "")
+
+
 def test_a_row_may_be_named_like_a_mark(tmp_path):
     text = "Task,Time,Pred / 0,1, / none,2,0 / Total,9,none / Sum check,1,Total;;"
     expected = {"0": (1, set()), "none": (2, {"0"}), "Total": (9, {"none"}), "Sum check": (1, {"Total"})}
@@ -168,6 +177,8 @@ def test_a_refusal_names_the_option_that_settles_it(tmp_path, content, message, 
     ("content", "options", "message"),
     [
         ("Task,Time,Link / 1,6, / 2,5,1 / 3,4,1 / 4,3,2", {}, "'Link' names other rows"),
+        ("Task,Time,Finish first / 1,6,0 / 2,5,1 / 3,4,2", {}, "'Finish first' names other rows"),
+        ({"Tasks": TASKS, "Precedence": "A,B"}, {}, "'Precedence': it looks like data"),
         ("Task,Time,,From,To / 1,6,,1,2 / 2,5,,1,3 / 3,4,,2,3", {}, "'From' looks like data"),
         ({"Tasks": TASKS, "Arcs": "From,To / A,E"}, {}, "line 2: sheet 'Arcs': 'To' names 'E', which does not exist"),
         ({"Tasks": "id,time / 1,5 / 2,5 / 3,5", "Sheet2": "1,2 / 2,3"}, {}, "'Sheet2': it looks like data"),
@@ -186,6 +197,7 @@ def test_nothing_is_dropped(tmp_path, content, options, message):
     ("content", "warning"),
     [
         (f"Element,Te (min),Pred / {ROWS}", "'Te (min)' is taken for the time"),
+        (f"{PLAIN} / Total,18, / Line efficiency,0.9,", "'Line efficiency' is taken for a figure"),
         (TASKS, "no precedence was found"),
         ("Task,Time,Precedence / A,6,B C / B,5,D / C,4,D / D,3,", "problem.columns.successors='Precedence'"),
         ("Task,Time,Pred / A,1:30, / B,0:45,A", "0:45 is read as m:ss; problem.clock=h:mm"),
