@@ -16,12 +16,34 @@ from popsearch.common.errors import InputError
 from popsearch.engine.backends.linking import USER_FILES, Function
 
 HERE = Path(__file__).parent
-CODE_GENERATORS = ("cpu_compiler", "cuda", "linking", "methods", "numba_hooks", "packing", "spans", "thread_pool")
+CODE_GENERATORS = (
+    "cpu_compiler",
+    "cuda",
+    "cuda_floats",
+    "linking",
+    "methods",
+    "numba_hooks",
+    "packing",
+    "spans",
+    "thread_pool",
+    "user_arrays",
+)
 """These files decide what a kernel compiles to, beyond what its functions' fingerprints see."""
 TOOLCHAIN = [numba.__version__, *((HERE / f"{name}.py").read_text(encoding="utf-8") for name in CODE_GENERATORS)]
 """A part of every key in the cache."""
 CACHE_ERRORS = (OSError, EOFError, pickle.UnpicklingError, RuntimeError)
 """What a full disk or a damaged cache raises, or a numba that finds no place to cache a function."""
+REMEDIES = {
+    r"NRT required|Only accept returning of array|_allocate|of type list|'axis'": (
+        "It would make a new array or list, as arithmetic on whole arrays, `axis` and indexing by an array do. "
+        "Write a loop over the entries instead, and keep any results in scratch"
+    ),
+    r"^<ufunc '\w+'>$": (
+        "A GPU lacks many of NumPy's functions, and operators such as += on whole arrays. "
+        "Write `abs`, a function of `math` or a loop instead"
+    ),
+}
+"""What a user can do, by a pattern in the compiler's report."""
 
 
 class Jit(Protocol):
@@ -90,6 +112,7 @@ def compile_program(jit: Jit, program: Function, announce: Callable[[], None]) -
 def blame_user_code(report: str) -> str | None:
     """Shortens a compiler's report to the user's line and the cause, if the fault is in a user's file."""
     report = re.sub(r"\x1b\[[0-9;]*m", "", report)
+    remedy = next((remedy for pattern, remedy in REMEDIES.items() if re.search(pattern, report)), None)
     for place in re.finditer(r'File "([^"]+)", line (\d+):|at (.+\.py) \((\d+)\)', report):
         path = place[1] or place[3]
         line = int(place[2] or place[4])
@@ -97,5 +120,8 @@ def blame_user_code(report: str) -> str | None:
             cause = re.split(r"Failed in .* pipeline.*\n", report[: place.start()])[-1]
             words = " ".join(cause.split("There are ")[0].split("During:")[0].split())[:240]
             source = linecache.getline(path, line).strip()
-            return f"{path}, line {line}: cannot compile `{source}`. {words}".strip()
+            return f"{path}, line {line}: cannot compile `{source}`. {remedy or words}".strip()
+    if remedy and USER_FILES:  # the GPU's compiler seldom names the line
+        culprit = re.fullmatch(r"<ufunc '(\w+)'>", report)
+        return f"cannot compile {f'np.{culprit[1]} in ' if culprit else ''}your code. {remedy}"
     return None

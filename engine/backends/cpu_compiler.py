@@ -12,6 +12,7 @@ from popsearch.engine.backends.compiling import TOOLCHAIN
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.packing import RANDOM, new_stream, rebuild, unpack_leaf, with_arrays
 from popsearch.engine.backends.spans import WORD, Span, register_spans
+from popsearch.engine.backends.user_arrays import register_user_arrays
 from popsearch.kernels import bits, user_code
 from popsearch.kernels.rng import stream
 
@@ -84,6 +85,7 @@ def launch(first: int, stop: int, key: int, thread: int, words: int) -> None:
 
 
 register_spans(extending)
+register_user_arrays(extending, extending.models.ArrayModel, "cpu")
 LINKER = Linker(
     numba.njit(error_model=ERROR_MODEL, **numba_hooks.jit_options(is_callee=True)),
     numba_hooks.cpu_methods(),

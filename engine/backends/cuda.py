@@ -9,9 +9,11 @@ import numba_cuda
 import numpy as np
 from numba import cuda, types
 from numba.cuda import extending
+from numba.cuda.datamodel.models import ArrayModel
 
 from popsearch.engine.backends.base import Kernel
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
+from popsearch.engine.backends.cuda_floats import register_floats
 from popsearch.engine.backends.gpu import Gpu
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.numba_hooks import CUDA_METHOD_CALLS, cuda_methods
@@ -29,6 +31,7 @@ from popsearch.engine.backends.packing import (
 from popsearch.engine.backends.shared_memory import SharedMemory
 from popsearch.engine.backends.spans import MAX_SMALL, WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
+from popsearch.engine.backends.user_arrays import register_user_arrays
 from popsearch.kernels import bits, user_code, warp
 from popsearch.kernels.rng import stream
 from popsearch.problems.components import PerLane
@@ -213,6 +216,8 @@ PRIMITIVES: dict[Function, Any] = {
 }
 """What the GPU does in its own way, by the plain function that kernels call."""
 register_spans(extending)
+register_floats(extending)
+register_user_arrays(extending, ArrayModel, "cuda")
 LINKER = Linker(cuda.jit(device=True, forceinline=True), cuda_methods(extending), PRIMITIVES)
 _dispatchers: dict[str, Any] = {}
 """The programs that this process has compiled or loaded, by name."""

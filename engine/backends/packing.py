@@ -12,6 +12,7 @@ from numba.core import cgutils
 
 from popsearch.engine.backends.spans import HALF_WORD, WORD, Span
 from popsearch.engine.backends.trees import is_array
+from popsearch.engine.backends.user_arrays import UserArray
 from popsearch.kernels.rng import Random
 
 MAX_REMEMBERED = 256
@@ -120,7 +121,7 @@ def _array_type(kind: Any) -> Any:
     if not isinstance(kind, Span):
         return kind
     layout = "C" if kind.is_dense and kind.ndim == 1 else "A"
-    return types.Array(kind.dtype, kind.ndim, layout)
+    return UserArray(kind.dtype, kind.ndim, layout)
 
 
 def _to_arrays(context: Any, builder: Any, kind: Any, value: Any) -> Any:
