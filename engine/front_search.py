@@ -62,8 +62,13 @@ class FrontState(AlgorithmState):
             workspace.insert(self.population, batch)
             self._take_in_children(len(batch))
 
-    def take_in(self, newcomers: Population) -> Iterator[None]:
+    def take_in(self, newcomers: Population) -> None:
         """Lets newcomers compete with the elders."""
+        for _ in self.take_in_slices(newcomers):
+            pass
+
+    def take_in_slices(self, newcomers: Population) -> Iterator[None]:
+        """The same, for an iteration that has changed nothing yet, and may so be abandoned wherever this yields."""
         yield from self._survival(Pool(self.elders, newcomers), self._spare)
         self.elders, self._spare = self._spare, self.elders
         self.workspace.reduce(self.elders)  # the first of them is the best in priority order
@@ -101,8 +106,7 @@ class FrontState(AlgorithmState):
         self._copy_children(self._fill_newcomers, self.newcomers)
         vacant = map_arrays(lambda array: array[count:], self.newcomers.cost)
         self.workspace.device.assign(vacant, np.full(vacant.shape, INF))
-        for _ in self.take_in(self.newcomers):
-            pass
+        self.take_in(self.newcomers)
 
 
 class FrontSearch(Search):

@@ -139,7 +139,7 @@ class Search:
         self.context.hold_last_state(self.snapshot)
         if finds is not None:
             self.workspace.reduce(finds)
-            self._read_statistics()
+        self._read_statistics()
 
     def _saved_arrays(self) -> dict[str, Any]:
         return self.workspace.saved_arrays() | self.state.saved_arrays()

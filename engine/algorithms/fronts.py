@@ -106,8 +106,8 @@ class Nsga2State(FrontState):
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         self._breed(self.workspace.key(iteration, 0), self.elders, self.population)
-        self.workspace.reduce(self.population)
-        yield from self.take_in(self.population)
+        yield from self.take_in_slices(self.population)
+        self.workspace.reduce(self.population)  # for its count of evaluations
 
 
 class Pareto(FrontAlgorithm):
@@ -182,7 +182,7 @@ class ParetoState(FrontState):
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         self._breed(self.workspace.key(iteration, 1), self.on_front(self.elders), self.population)
-        self.workspace.reduce(self.population)
         rule = self._rule._replace(front=self.points())
         yield from self._walkers.walk(iteration, rule.steps, rule, self.population)
-        yield from self.take_in(self.newcomers)
+        self.workspace.reduce(self.population)  # for its count of evaluations
+        self.take_in(self.newcomers)
