@@ -40,6 +40,8 @@ MAX_GAIN = 8.0
 SWAP_DRAWS = 16
 PRICED_DRAWS = 128
 NO_PAIR = -1
+# A draw costs less than this. But many draws mostly find the same few swaps, which then only go back and forth.
+DRAW_EFFORT = UNIT // 4
 
 
 class ChainScratch(NamedTuple):
@@ -160,7 +162,7 @@ class AdaptiveRule(NamedTuple):
         memory.tried_pair[attempt] = pair
         memory.tried_rise[attempt] = int(max(0.0, min(energy, 127.0)))
         tally = memory.tally
-        tally[EFFORT, kind] += UNIT
+        tally[EFFORT, kind] += UNIT + DRAW_EFFORT * (draws - 1)
         for level in range(COST_LENGTH):
             if self.knowledge.focus[0] <= level <= decider:
                 tally[TRIED, level] += draws

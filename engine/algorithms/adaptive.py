@@ -27,6 +27,9 @@ ITERATION_SHARE = 1 / 500
 ITERATION_SECONDS = (0.002, 0.05)
 # Of each cooling, the share for the first objective that is left to improve. Any later ones split the rest.
 LEADING_SHARE = 0.7
+# In the last share of each turn, the acceptance falls on by this factor. Large problems freeze only there.
+QUENCH_SHARE = 0.25
+QUENCH = 1 / 6
 
 Acceptance = Annotated[float, Field(gt=0, le=1)]
 
@@ -37,7 +40,7 @@ class AdaptiveAnnealing(PopulationAlgorithm):
     Attributes:
         steps: In a run without a time limit, the steps of each chain in an iteration. With one, the clock sets them.
         first_acceptance: The share of moves that lead uphill and are accepted, as a cooling starts.
-        last_acceptance: The same at its end.
+        last_acceptance: The same before its last quarter, in which that share falls to a sixth.
         early_coolings: The shares of the time limit at which short coolings end, so that a good answer comes early.
         first_cooling: In a run without a time limit, the iterations of the first cooling. Each later one doubles.
         resampling_slack: A chain gives way to another once it lags by about this many temperatures, times the square
@@ -69,8 +72,8 @@ class AdaptiveAnnealing(PopulationAlgorithm):
         return {
             "population": 2,
             "steps": max(1, moves // tuning.parallel_moves()),
-            "first_acceptance": max(0.03, self.last_acceptance or 0),
-            "last_acceptance": min(0.0005, self.first_acceptance or 1),
+            "first_acceptance": max(0.06, self.last_acceptance or 0),
+            "last_acceptance": min(0.002, self.first_acceptance or 1),
             "early_coolings": (0.05,),
             "first_cooling": 16,
             "resampling_slack": 0.2 if tuning.resources.is_wide else 4,
@@ -124,16 +127,21 @@ class AdaptiveState(AlgorithmState):
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         settings = self._settings
-        assert settings.first_acceptance and settings.last_acceptance
         assert settings.first_cooling and settings.early_coolings is not None
         yield from self._walkers.walk(iteration, self._pace.steps(share_used), self._rule, self.population)
         progress = cooling_progress(settings.early_coolings, settings.first_cooling, iteration + 1, share_used)
         focus, progress = self._turn(progress)
-        fall = settings.last_acceptance / settings.first_acceptance
         self._add_tallies(NO_KEY, self._tallies, self._total)
-        self._learn(NO_KEY, self._knowledge, self._total, settings.first_acceptance * fall**progress)
+        self._learn(NO_KEY, self._knowledge, self._total, self._acceptance(progress))
         self._resample(iteration)
         self._move_focus(focus)
+
+    def _acceptance(self, progress: float) -> float:
+        """The rate to aim at. It falls geometrically, and faster in the end."""
+        first, last = self._settings.first_acceptance, self._settings.last_acceptance
+        assert first and last
+        logarithms = np.log([first, last, QUENCH * last])
+        return float(np.exp(np.interp(progress, [0, 1 - QUENCH_SHARE, 1], logarithms)))
 
     def _turn(self, progress: float) -> tuple[int, float]:
         """The level of cost to anneal at this point of a cooling, and how far its own turn has come."""
