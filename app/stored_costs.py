@@ -16,7 +16,7 @@ from popsearch.problems.custom.problem import CUSTOM
 def confirm(instance: Custom, snapshot: Snapshot) -> bool:
     """Whether every stored solution is feasible and has its stored cost under today's code.
 
-    Costs past the search's range, which were stored as they came, are put into today's form on the way.
+    Costs past the search's range, and floats, which were stored as they came, are put into today's form on the way.
     """
     stage_log = snapshot.run["stage_log"]
     names = list(instance.objectives)
@@ -37,6 +37,9 @@ def confirm(instance: Custom, snapshot: Snapshot) -> bool:
         if scores[key] != cost[: len(names)].tolist():
             return False
         cost[:] = encoding.cost(scores[key])
+    for key, array in snapshot.arrays.items():
+        if key.endswith("temperature_scale"):
+            array *= np.array(encoding.cost_units(), float)
     return True
 
 

@@ -53,7 +53,7 @@ def seed_genes(problem: Custom) -> list[Genes]:
 
 
 def _genes_of_seed(problem: Custom, seed: Any) -> Genes:
-    entries = list(seed) if isinstance(seed, Sequence | np.ndarray) and not isinstance(seed, str) else [None]
+    entries: list[Any] = list(seed) if isinstance(seed, Sequence | np.ndarray) and not isinstance(seed, str) else [None]
     if is_plain_list(entries):
         entries = rows_of_list(problem, entries)
     if not all(isinstance(entry, Mapping) for entry in entries):
