@@ -176,12 +176,14 @@ def test_the_trials_find_a_slip_before_the_search(own, parts, message):
 
 
 @pytest.mark.parametrize("backend", BACKENDS)
-def test_a_mutation_that_fails_in_the_search_is_undone(own, without_trials, backend):
+def test_a_mutation_that_fails_in_the_search_is_undone_and_reported(own, without_trials, backend):
     path = own(mutate="assert k < 3\n    order[k] = order[1] if k == 0 else (0, -1, 10**9)[k]")  # no call ends well
     start = [0, 1, 2, 3, 4, 5]
     settings = {"population": 1, "steps": 200, "mutation": path, "initial": start}
     result = popsearch.solve(popsearch.read(None, path), "sa", iterations=2, backend=backend, **settings)
     assert [int(row["item"]) for row in result.solution] == start
+    faults = ["Your mutation raised an exception", "Your mutation lost an item"]
+    assert [note.split(" during")[0] for note in result.notes] == faults
 
 
 def test_a_false_bound_is_the_users_fault(own):

@@ -57,7 +57,7 @@ def test_a_constant_changed_in_a_running_process_counts(file):
     ("old", "new", "message"),
     [
         ("weight * place", "int(format(weight, 'd'))", r"own.py, line 8: cannot compile `return int\(format"),
-        ("total = FEE", "total = int(np.zeros(3).sum())", "own.py, line 14: cannot compile `total = int"),
+        ("total = FEE", "total = int(np.zeros(3).sum())", "line 14: cannot compile `total = int.*Write a loop"),
         ("self.weight[item]", "self.weight[item + 1]", "own.py, line 16: IndexError"),
         ("FEE = 100", "FEE = np.nan", "own.py, line 13: evaluate must return a number"),
         ("FEE = 100", "FEE = = 1", "own.py, line 5: SyntaxError"),
