@@ -14,12 +14,16 @@ from popsearch.common.files import unused
 from popsearch.common.files.columns import Columns, Header, choices_in
 from popsearch.common.files.counting import count_distinct
 from popsearch.common.files.headings import compact, is_result
-from popsearch.common.files.measuring import Measuring
+from popsearch.common.files.measuring import NUMBER, Measuring
 from popsearch.common.files.rows import FAULTS, Table
 from popsearch.common.files.sheets import TOP_ROWS, Sheet, Spanned, clean, csv_sheets
 from popsearch.common.files.source import Source
 from popsearch.common.files.sums import drop_other_rows
 from popsearch.common.files.workbooks import UNCALCULATED, is_workbook, workbook_sheets
+
+
+def _has_numbers(cells: Sequence[str]) -> bool:
+    return any(map(NUMBER.fullmatch, cells))
 
 
 class Book:
@@ -79,9 +83,8 @@ class Book:
 
     def heads(self, columns: Columns, cells: Sequence[str]) -> bool:
         """Whether a row is such a header. Most rows of data are ruled out at a glance."""
-        for cell in cells:
-            if cell[:1].isdigit():
-                return False
+        if _has_numbers(cells):
+            return False
         is_hopeful = self._choices or any(map(columns.key_of, cells[1:4]))
         return bool(is_hopeful) and not columns.missing(self.match(columns, list(map(clean, cells))))
 
@@ -226,10 +229,11 @@ class Book:
         return None
 
     def _ends(self, columns: Columns, ends_at: Sequence[Columns], cells: list[str]) -> bool:
-        for cell in cells:
-            if cell[:1].isdigit():
-                return False
-        return any(self.heads(other, cells) for other in ends_at) and not self.heads(columns, cells)
+        return (
+            not _has_numbers(cells)
+            and any(self.heads(other, cells) for other in ends_at)
+            and not self.heads(columns, cells)
+        )
 
     def describe(self) -> None:
         """Reports which column of each table became what."""

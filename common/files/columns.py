@@ -237,5 +237,5 @@ def places_named(cells: Sequence[str], heading: str) -> list[int]:
     wanted = compact(heading)
     whole = [place for place, cell in enumerate(cells) if wanted and compact(cell) == wanted]
     without_unit = [place for place, cell in enumerate(cells) if wanted in heading_of(cell).forms]
-    lettered = [place for place in range(len(cells) + 26) if column_letters(place) == heading]
+    lettered = [place for place in range(len(cells) + 8) if column_letters(place) == heading]
     return whole or without_unit or [place for place in lettered if not any(cells[place : place + 1])]

@@ -50,7 +50,7 @@ def count_distinct(rows: Iterator[list[str]], header: list[str], places: list[in
     """The items of a table, told apart by some columns. Hashes stand for them, and err towards too low a count."""
     last = max(places)
     identity = itemgetter(*places, last)  # one place more, so that it gives a tuple for a single column too
-    repeated_header = tuple(map(_bare_name, identity(header)[:-1]))
+    repeated_header = tuple(map(_bare_name, identity(header + [""] * last)[:-1]))
     seen = set()
     for cells, _ in groupby(identity(row) for row in rows if len(row) > last):
         names = tuple(map(_bare_name, cells[:-1]))

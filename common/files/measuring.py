@@ -15,7 +15,7 @@ from popsearch.common.files.source import Source
 from popsearch.common.numbers import Number, to_number
 from popsearch.common.units import HOURS, MINUTES, SECONDS, TIME, CommonUnits, Unit, scaled, units_in
 
-PLAIN_NUMBER = re.compile(r"[\d.,]+")
+NUMBER = re.compile(r"[\d.,]+")
 SURE_DECIMAL = re.compile(r"[0-9]+\.[0-9]{1,2}")
 HOURS_FIRST, MINUTES_FIRST = "h:mm", "m:ss"
 
@@ -50,7 +50,7 @@ class Measure:
 
         if self.dimensions == TIME and (clock := CLOCK.fullmatch(text)):
             return scaled(1, seconds_on_clock(clock, counts_hours=self.counts_hours) * self.common.factor((SECONDS,)))
-        amounts = amounts_in(text) if self.dimensions and not PLAIN_NUMBER.fullmatch(text) else []
+        amounts = amounts_in(text) if self.dimensions and not NUMBER.fullmatch(text) else []
         parts = [(digits, units_in(unit, self.dimensions)) for digits, unit in amounts]
         if parts and all(units for _, units in parts):
             return scaled(1, sum((Fraction(number(n)) * self.common.factor(units) for n, units in parts), Fraction()))
@@ -74,7 +74,7 @@ class Measuring:
     def measure(self, label: str, unit_text: str, dimensions: str, cells: Collection[str]) -> Measure:
         """Looks at a column's unit and at its distinct cells. The first unit of a dimension becomes the common one."""
         units = units_in(unit_text, dimensions)
-        odd = [cell for cell in cells if not cell.isdecimal() and not PLAIN_NUMBER.fullmatch(cell)]
+        odd = [cell for cell in cells if not cell.isdecimal() and not NUMBER.fullmatch(cell)]
         own = {unit for cell in odd for _, word in amounts_in(cell) for unit in units_in(word, dimensions)}
         clocks = [clock for cell in odd if dimensions == TIME and (clock := CLOCK.fullmatch(cell))]
         counts_hours = bool(clocks) and self._counts_hours(label, unit_text, clocks)
@@ -90,7 +90,7 @@ class Measuring:
         comes_late = is_first and (units or own) and dimensions in self._bare
         if others or clocks or comes_late or ((unit_text or own) and not units):
             self._mixed.update(dimensions.split("/"))
-        if not units and any(cell.strip("0.,") for cell in cells if PLAIN_NUMBER.fullmatch(cell)):
+        if not units and any(cell.strip("0.,") for cell in cells if NUMBER.fullmatch(cell)):
             self._bare.setdefault(dimensions, []).append(label)
         return Measure(self.common, dimensions, Fraction(factor) if units and factor != 1 else None, counts_hours)
 

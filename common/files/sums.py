@@ -4,9 +4,9 @@ import contextlib
 import math
 import re
 
-from popsearch.common.errors import InputError, shorten
+from popsearch.common.errors import InputError, listed, shorten
 from popsearch.common.files import report
-from popsearch.common.files.cells import Names
+from popsearch.common.files.cells import Names, is_empty
 from popsearch.common.files.rows import Cells, Table
 from popsearch.common.files.sheets import Spanned
 
@@ -59,15 +59,18 @@ class _Sums:
     def items(self) -> list[Cells]:
         """The rows that are items."""
         items = []
+        left_out: dict[str, list[str]] = {}
         for number, row in enumerate(self._table):
             if number in self._doubtful and (kind := self._kind(row, self._values[number])):
                 label = shorten(next(cell for cell in row.cells if cell))
-                report.note(self._table.sheet.about(f"line {row.line} ('{label}') is {kind}, and is left out"))
+                left_out.setdefault(kind, []).append(f"'{label}' on line {row.line}")
                 self._block = []
             else:
                 items.append(row)
                 self._above.append(self._values[number])
                 self._block.append(self._values[number])
+        for kind, rows in left_out.items():
+            report.note(self._table.sheet.about(f"left out as {kind}: {listed(rows)}"))
         return items
 
     def _kind(self, row: Cells, value: float) -> str | None:
@@ -75,7 +78,8 @@ class _Sums:
         columns = self._table.columns
         own = [cell for cell in row.cells if cell and not isinstance(cell, Spanned)]
         is_band = len(own) == 1 and isinstance(row.text(columns.required[-1]), Spanned) and not own[0][0].isdigit()
-        if is_band or all(map(RULE.fullmatch, own)) or not any(map(row.at, self._table.header.taken)):
+        is_beside = not any(map(row.at, [*self._table.header.taken, *self._table.matrix]))
+        if is_band or is_beside or all(map(RULE.fullmatch, own)):
             return "a caption"
         if len(own) == 1 and FOOTNOTE.match(own[0]):
             row.warn(f"'{shorten(own[0])}' is taken for a note, since the row holds nothing else")
@@ -122,9 +126,11 @@ def _value(row: Cells) -> float:
     table = row.table
     key = next((key for key in table.columns.numbers if key in table.places), None)
     with contextlib.suppress(InputError):
+        if table.matrix:
+            text = row.at(table.matrix[0])
+            return 0 if is_empty(text) else float(row.number("time", text, table.matrix[0]))
         if key:
             return float(row.number(key))
-        return float(row.number("", row.at(max(table.header.taken) + 1)))
     return math.nan
 
 
@@ -134,6 +140,5 @@ def _mention_a_last_sum(table: Table) -> None:
         *others, last = table.rows
         is_larger = _value(last) > sum(map(_value, others[-3:]))
         if is_larger and not last.text("id").isdecimal() and math.isclose(_value(last), sum(map(_value, others))):
-            last.warn(
-                f"'{last.text('id')}' is read as an item, but equals the sum of the others; if it is that, remove it"
-            )
+            doubt = f"'{last.text('id')}' is read as an item, but equals the sum of the others"
+            last.warn(f"{doubt}; if it is that, remove it")

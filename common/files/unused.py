@@ -19,6 +19,7 @@ COUNTS = re.compile(r"\b(operator|worker|people|manpower|quantity|qty|level|inde
 """Headings whose small numbers are no names of rows."""
 SIDE_TABLES = re.compile(r"preced|predec|succes|depend|setup|changeover|transport|shift|calendar|downtime|holiday|due")
 """Sheets that are surely meant as data."""
+MASSES = {"kg", "g", "t", "lb", "lbs"}
 SAMPLE_ROWS = 500
 
 
@@ -45,19 +46,19 @@ def describe(table: Table, *, is_apart: bool) -> None:
         columns.append(f"{table.matrix_holds} under {listed(map(header.label, table.matrix))}")
     sentence = table.sheet.about(f"{'rows' if table.sheet.is_turned else 'columns'} {', '.join(columns)}")
     report.note(f"{table.sheet.source.path.name}, {sentence}" if is_apart else sentence)
-    if table.sheet.is_hidden and table.measuring.options.get("sheet") != table.sheet.name:
-        table.sheet.warn(None, f"it is hidden, but was read; problem.ignore='{table.sheet.name}' leaves it out")
-    if "time" in header.guessed and heading_of(table.label("time")).forms[-1] not in map(
-        compact, table.columns.stand_ins
-    ):
-        table.sheet.warn(
-            None, f"'{table.label('time')}' is taken for the time; problem.columns.time names another column"
-        )
+    _mention_guesses(table)
+
+
+def _mention_guesses(table: Table) -> None:
+    sheet = table.sheet
+    if sheet.is_hidden and table.measuring.options.get("sheet") != sheet.name:
+        sheet.warn(None, f"it is hidden, but was read; problem.ignore='{sheet.name}' leaves it out")
+    is_listed = {*heading_of(table.label("time")).forms} & {*map(compact, table.columns.stand_ins)}
+    if "time" in table.header.guessed and not is_listed:
+        sheet.warn(None, f"'{table.label('time')}' is taken for the time; problem.columns.time names another column")
     for key in table.columns.numbers:
-        if key in table.places and table.units.get(table.places[key]) in {"kg", "g", "t", "lb", "lbs"}:
-            table.sheet.warn(
-                None, f"'{table.label(key)}' is read as {key}, not as a mass; problem.ignore={key} drops it"
-            )
+        if key in table.places and table.units.get(table.places[key]) in MASSES:
+            sheet.warn(None, f"'{table.label(key)}' is read as {key}, not as a mass; problem.ignore={key} drops it")
 
 
 def _headed_others(table: Table) -> list[int]:
@@ -107,14 +108,16 @@ def _contradicts(table: Table, place: int, key: str) -> bool:
     """Whether a second column for a key says more than the one that was taken."""
     if key in table.header.chosen.values() or key not in table.places:
         return False
-    pairs = set(zip(table.column(table.places[key]), table.column(place), strict=True))
-    if key in table.columns.numbers:
-        return any(one != other for one, other in pairs)
-    if compact(table.header.label(place)) == compact(table.label(key)):
-        return any(one != other for one, other in pairs)
-    filled = [one for one, other in pairs if one and other]
-    is_identity = key in table.columns.required and key != "id" and not is_description(table.header.label(place))
-    return is_identity and len(set(filled)) < len(filled)
+    columns, label = table.columns, table.header.label(place)
+    taken, other = table.column(table.places[key]), table.column(place)
+    if key in columns.numbers or compact(label) == compact(table.label(key)):
+        return taken != other
+    if key == "id" or key not in {*columns.required, *columns.identifying} or is_description(label):
+        return False
+    # A name that only describes follows from the one that was taken; that of an operation, within its job.
+    within = taken if key in columns.required else table.column(table.places[columns.required[0]])
+    rows = {row for row in zip(within, taken, other, strict=True) if all(row)}
+    return len({row[:2] for row in rows}) < len(rows)
 
 
 def _misspelt(table: Table, heading: str) -> str | None:
@@ -137,7 +140,7 @@ def _is_akin(table: Table, heading: str, cells: list[str]) -> bool:
     runs = {"".join(words[start:end]).removesuffix("s") for end in range(len(words) + 1) for start in range(end)}
     akin = {key for name, key in columns.names.items() if len(name) > 2 and compact(name).removesuffix("s") in runs}
     are_numbers = all(cell[0].isdigit() or is_date(cell) for cell in cells[:SAMPLE_ROWS])
-    has_time_unit = "time" in columns.keys and bool(units_in(heading_of(heading).unit, TIME))
+    has_time_unit = "time" in columns.keys and len(heading) > 2 and bool(units_in(heading_of(heading).unit, TIME))
     is_measure = bool(akin.intersection(columns.numbers)) or has_time_unit
     is_suspect = any(word.startswith(stem) for word in words for stem in columns.suspect) or words in {
         ("from",),

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from typing import Any
 
 from popsearch.common.files import report
@@ -33,12 +33,8 @@ def read_operations(book: Book) -> RawInstance:
     owners = job_names(table)
     routes = Routes(table, owners)
     machines_in = _machine_lists(table)
-    has_lists = any(len(machines) > 1 for machines in machines_in.values())
-    if (
-        has_lists
-        and len(set(owners)) == len(owners)
-        and not {*table.places, *book.options} & {"operation", "step", "format"}
-    ):
+    is_by_job = len(set(owners)) == len(owners) and not {*table.places, *book.options} & {"operation", "step", "format"}
+    if is_by_job and any(len(machines) > 1 for machines in machines_in.values()):
         cause = "each job has one row with several machines, which may be its route or alternatives"
         raise table.error(table.header_line, f"{cause}: give problem.format=routes, or format=table for alternatives")
     jobs: Jobs = {name: {"id": name, "operations": {}} for name in owners}
@@ -50,14 +46,8 @@ def read_operations(book: Book) -> RawInstance:
         first_lines.setdefault((owner, name), row.line)
         machines = machines_in[text]
         if says_more and row.has("alternatives"):
-            machines = list(
-                dict.fromkeys(
-                    [
-                        *machines,
-                        *(one for cell in names_in(row, "alternatives") for one in _split(cell, {*machines_in})),
-                    ]
-                )
-            )
+            others = (one for cell in names_in(row, "alternatives") for one in _split(cell, machines_in.keys()))
+            machines = list(dict.fromkeys([*machines, *others]))
         _take_times(row, machines, operation["times"])
         if says_more:
             take_job_cells(row, jobs[owner], known)
@@ -84,16 +74,8 @@ def _machine_lists(table: Table) -> dict[str, list[str]]:
     lists = {text: _split(text, texts) for text in sorted(texts)}
     uses = Counter(name for names in lists.values() for name in names)
     for text, names in lists.items():
-        together = [part.strip() for part in re.split(r"[+&]|\sand\s|->|→|>", text)]
-        if len(together) > 1 and (texts.issuperset(together) or _are_of_a_series(together)):
-            cause = f"'{text}' names several machines, but an operation runs on one: list alternatives between commas"
-            raise table.error(0, f"{cause}, and give each step a row. problem.machine_lists=false takes it as one name")
-        ends = [part.strip() for part in re.split("[-\u2013]", text)]
-        if is_empty(text) or text.lower() in {"any", "all", "*"} or (len(ends) > 1 and texts.issuperset(ends)):
-            cause = (
-                f"'{text}' under '{table.label('machine')}' seems to be no single machine: list those that can do it"
-            )
-            raise table.error(0, f"{cause}. problem.machine_lists=false takes it as a name")
+        if cause := _fault_of(text, texts):
+            raise table.error(0, f"'{text}' {cause}. problem.machine_lists=false takes it as one name")
         if len(names) > 1:
             report.note("several machines in one cell are alternatives")
             if not (splits or _are_of_a_series(names) or all(uses[name] > 1 for name in names)):
@@ -101,14 +83,25 @@ def _machine_lists(table: Table) -> dict[str, list[str]]:
     return lists
 
 
-def _split(text: str, texts: set[str]) -> list[str]:
+def _fault_of(text: str, texts: Set[str]) -> str | None:
+    """Why a text is neither a machine nor a list of alternatives, if it is not."""
+    together = [part.strip() for part in re.split(r"[+&]|\sand\s|->|→|>", text)]
+    if len(together) > 1 and (texts >= {*together} or _are_of_a_series(together)):
+        return "names several machines, but an operation runs on one: part alternatives by commas, and steps by rows"
+    ends = [part.strip() for part in re.split("[-\u2013]", text)]
+    if is_empty(text) or text.lower() in {"any", "all", "*"} or (len(ends) > 1 and texts >= {*ends}):
+        return "seems to be no single machine: list those that can do the operation"
+    return None
+
+
+def _split(text: str, texts: Set[str]) -> list[str]:
     """Commas always part machines. Slashes and spaces do so only between names that are surely machines."""
     inner = text[1:-1] if text[0] + text[-1] in {"[]", "{}", "()"} else text
     names = [name for part in re.split(r"[,;|\n](?![^()]*\))|\s(?:or|OR)\s", inner) if (name := part.strip(" '\""))]
     if len(names) > 1:
         return list(dict.fromkeys(names))
     for parts in ([part.strip() for part in inner.split("/")], inner.split()):
-        if len(parts) > 1 and (texts.issuperset(parts) or _are_of_a_series(parts)):
+        if len(parts) > 1 and (texts >= {*parts} or _are_of_a_series(parts)):
             return list(dict.fromkeys(parts))
     return names if inner != text and names else [text]
 
@@ -158,7 +151,7 @@ def _take_operation_cells(row: Cells, machines: list[str], operation: dict[str, 
         for machine in machines:
             row.agree(operation.setdefault("setup", {}), machine, setup, "the set-up on this machine")
     cells: dict[str, object] = {key: row.flag(key) for key in ("pauses", "per_piece") if row.has(key)}
-    if row.table.units[row.table.places["time"]].endswith(("lot", "batch", "order", "job")):
+    if row.table.units.get(row.table.places["time"], "").endswith(("lot", "batch", "order", "job")):
         cells.setdefault("per_piece", False)
     for key, value in (cells | row.numbers("wait") | family_in(row)).items():
         row.agree(operation, key, value, f"'{key}' of this operation")
@@ -196,17 +189,13 @@ def _mention_doubts(table: Table, rows: Iterable[tuple[Cells, str, str]], jobs: 
     if "release" in table.places:
         releases = [(row, owner, name) for row, owner, name in rows if row.has("release")]
         at_start = {owner for _, owner, name in releases if name == next(iter(jobs[owner]["operations"]))}
-        if late := next(
-            ((row, owner) for row, owner, _ in releases if owner not in at_start and jobs[owner]["release"]), None
-        ):
-            doubt = f"this release holds back all of job {late[1]}, though it stands beside a later operation only"
-            remedy = (
-                "to hold back only the rest, make that a job which comes 'after' it. problem.ignore=release drops it"
-            )
-            late[0].warn(f"{doubt}; {remedy}")
-    workers = table.distinct("worker")
-    if workers and all(map(str.isdecimal, workers)) and table.label("worker").lower().endswith("s"):
-        doubt = (
-            f"the numbers under '{table.label('worker')}' are read as the names of workers, not as how many are needed"
-        )
+        for row, owner, _ in releases:
+            if owner not in at_start and jobs[owner]["release"]:
+                doubt = f"this release holds back all of job {owner}, though it stands beside a later operation only"
+                remedy = "to hold back only the rest, make that a job which comes 'after' it"
+                row.warn(f"{doubt}; {remedy}. problem.ignore=release drops it")
+                break
+    workers, label = table.distinct("worker"), table.label("worker")
+    if workers and all(map(str.isdecimal, workers)) and label.lower().endswith("s"):
+        doubt = f"the numbers under '{label}' are read as the names of workers, not as how many are needed"
         table.sheet.warn(None, f"{doubt}; problem.ignore=worker drops them")

@@ -5,13 +5,13 @@ import re
 from popsearch.common.files.book import Book
 from popsearch.common.files.cells import is_empty, plain_name
 from popsearch.common.files.headings import heading_of, is_description
+from popsearch.common.files.measuring import NUMBER
 from popsearch.common.files.rows import Cells
 from popsearch.common.files.sheets import Sheet
 from popsearch.common.numbers import Number
 from popsearch.problems.jobshop.columns import MATRIX, ONE_MACHINE, OPERATIONS, ROUTES
 from popsearch.problems.jobshop.side_tables import SideTables
 from popsearch.problems.jobshop.wide_tables import (
-    NUMBER,
     Times,
     WideShop,
     candidate_sheets,

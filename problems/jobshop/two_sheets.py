@@ -9,7 +9,7 @@ from popsearch.common.files import report
 from popsearch.common.files.book import Book
 from popsearch.common.files.cells import is_empty, plain_name
 from popsearch.common.files.headings import compact
-from popsearch.common.files.measuring import choice
+from popsearch.common.files.measuring import NUMBER, choice
 from popsearch.common.files.rows import Cells, Table
 from popsearch.common.files.sheets import Sheet
 from popsearch.problems.jobshop.columns import OPERATIONS
@@ -18,7 +18,6 @@ from popsearch.problems.jobshop.routes import job_names
 from popsearch.problems.jobshop.side_tables import SideTables
 from popsearch.problems.jobshop.wide_tables import (
     MACHINE,
-    NUMBER,
     Times,
     WideShop,
     are_counted,

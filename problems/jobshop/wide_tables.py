@@ -7,6 +7,7 @@ from popsearch.common.errors import listed
 from popsearch.common.files.book import Book
 from popsearch.common.files.cells import CLOCK, Names, plain_name
 from popsearch.common.files.headings import BRACKETS, compact, heading_of, is_description, is_result
+from popsearch.common.files.measuring import NUMBER
 from popsearch.common.files.rows import Table
 from popsearch.common.files.sheets import Sheet
 from popsearch.common.numbers import Number
@@ -19,7 +20,6 @@ from popsearch.problems.reading import RawInstance
 
 MACHINE = re.compile(r"(?:m|mc|wc)(\d+)|(?:machine|maschine|maquina|mesin|makine|workcent[er]{2}|机器)(\d+|[a-z])")
 NO_MACHINES = re.compile(r"(total|sum|priority|average|mean|cost)\b")
-NUMBER = re.compile(r"[\d.,]+")
 
 Times = dict[str, Number]
 

@@ -236,6 +236,8 @@ def test_open_document_workbooks(tmp_path):
         ("Job,Op,Kst,Vorgabe / 1,1,5,3 / 1,2,6,2", {"problem": "jobshop"}, "machine, time missing.*'Kst'.*jobshop.csv"),
         ("Job,Mashine,Time,Due / A,1,3,9 / B,2,3,9", {}, "machine missing"),
         (f"{HEADER} / A,1,any,3", {}, "no single machine"),
+        ("Job,Task ID,Operation,Machine,Time / A,1,cut,M,3 / A,2,cut,N,3", {}, "may be 'operation'"),
+        ("Job,M1,M2 / J1,3,2 / ,4,1", {}, "has such a row"),
         (f"{HEADER} / A,1,M1+M2,3", {}, "an operation runs on one"),
         (f'{HEADER} / A,1,"M1,M2","3,5"', {}, "a decimal or a time for each machine"),
         ('Job,Machines,Times / A,"M1,M2,M3","3,5,4"', {}, "problem.format=routes"),
