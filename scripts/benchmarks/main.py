@@ -11,9 +11,9 @@ from popsearch import InputError
 from popsearch.engine.backends.choice import find_gpus, usable_cores
 
 USUAL_PARTS = ["quality", "speed", "scale"]
-PARTS = [*USUAL_PARTS, "real_shops", "defaults", "gpu"]
+PARTS = [*USUAL_PARTS, "real_shops", "fronts", "defaults", "gpu"]
 """Each is a module with a function `run`. It is imported only when asked for, since some need the peers."""
-PARTS_WITH_PEERS = {"quality", "speed", "real_shops"}
+PARTS_WITH_PEERS = {"quality", "speed", "real_shops", "fronts"}
 PACKAGES = ["popsearch", "numba"]
 PEER_PACKAGES = ["pyjobshop", "ortools", "didppy", "pymoo"]
 
@@ -45,7 +45,7 @@ def main() -> None:
     """Runs the parts that the command line names."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(PARTS)}; by default, {', '.join(USUAL_PARTS)}")
-    parser.add_argument("--folder", type=Path, help="instances for `quality`, `real_shops` and `gpu`")
+    parser.add_argument("--folder", type=Path, help="instances for `quality`, `real_shops`, `fronts` and `gpu`")
     parser.add_argument("--instances", type=int, default=3, help="generated for each problem, except by `gpu`")
     parser.add_argument("--seconds", type=float, help="for each run; by default 10, and 3 for `gpu`")
     parser.add_argument("--threads", type=int, help="of the CPU; by default all, and 2 for `gpu`")

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from popsearch.common.fronts import nondominated
 from popsearch.engine.backends.cpu import Cpu
 from popsearch.engine.components import Components
 from popsearch.engine.workspace import Workspace
 from popsearch.problems.components import blank_frontier
 from popsearch.problems.jobshop.real.costs import Costs
 from popsearch.problems.jobshop.real.items import RealItems
-from popsearch.problems.registry import encode
+from popsearch.problems.problem import DEFAULT_ENCODING, FRONT_ENCODING
+from popsearch.problems.registry import encode, problem_of
 
 PYJOBSHOP_WEIGHTS = {
     "makespan": "weight_makespan",
@@ -134,19 +136,22 @@ def repair_keys(individual: int, rng: Any, work: Any, space: Any, options: Any, 
 
 
 @contextlib.contextmanager
-def pymoo_ga(instance: Any, threads: int, by_keys: bool, size: int = 200) -> Iterator[Any]:
+def pymoo_ga(instance: Any, threads: int, by_keys: bool, size: int = 200, front: bool = False) -> Iterator[Any]:
     """pymoo's GA on our compiled evaluation, without its costly search for duplicates.
 
     With `by_keys` it breeds random keys with its vectorised operators. Otherwise it breeds a permutation with
-    its order crossover and inversion, and every item takes its first option.
+    its order crossover and inversion, and every item takes its first option. With `front` it is NSGA-II.
     """
+    from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.algorithms.soo.nonconvex.ga import GA
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.ox import OrderCrossover
     from pymoo.operators.mutation.inversion import InversionMutation
     from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
-    encoding = encode(instance)
+    has_own_encoding = front and FRONT_ENCODING in problem_of(instance).encodings
+    encoding = encode(instance, FRONT_ENCODING if has_own_encoding else DEFAULT_ENCODING)
+    goals = len(encoding.objectives) if front else 1
     items, counts = encoding.size, np.asarray(encoding.space.options)
     with contextlib.closing(Cpu(threads)) as device:
         workspace = Workspace(device, Components(encoding), size, 0, 1)
@@ -160,18 +165,17 @@ def pymoo_ga(instance: Any, threads: int, by_keys: bool, size: int = 200) -> Ite
                     options[:] = np.minimum(x[:, items:] * counts, counts - 1)
                 repair(0, workspace.space, options, population)
                 workspace.evaluate(population)
-                out["F"] = population.cost[:, 0].astype(float)
+                out["F"] = population.cost[:, :goals].astype(float)
 
         operators = {
             "sampling": PermutationRandomSampling(),
             "crossover": OrderCrossover(),
             "mutation": InversionMutation(),
         }
-        algorithm = GA(pop_size=size, eliminate_duplicates=False, **{} if by_keys else operators)
+        algorithm = (NSGA2 if front else GA)(pop_size=size, eliminate_duplicates=False, **{} if by_keys else operators)
         genes = items * (2 if by_keys and counts.max() > 1 else 1)
-        algorithm.setup(
-            Wrapped(n_var=genes, xl=0, xu=1 if by_keys else items - 1), termination=("n_gen", 10**9), seed=1
-        )
+        problem = Wrapped(n_var=genes, n_obj=goals, xl=0, xu=1 if by_keys else items - 1)
+        algorithm.setup(problem, termination=("n_gen", 10**9), seed=1)
         algorithm.next()  # compiles
         yield algorithm, encoding
 
@@ -188,6 +192,16 @@ def pymoo(instance: Any, seconds: float, threads: int) -> float | None:
     with pymoo_ga(instance, threads, by_keys=True) as (algorithm, encoding):
         run_for(algorithm, seconds)
         return _first_objective(encoding, (int(algorithm.opt.get("F").min()), 0, 0, 0))
+
+
+def pymoo_front(instance: Any, seconds: float, threads: int) -> list[dict[str, float]]:
+    """The objectives of the feasible points that NSGA-II ends with. Its population is that of our `nsga2` on a CPU."""
+    with pymoo_ga(instance, threads, by_keys=True, size=100, front=True) as (algorithm, encoding):
+        run_for(algorithm, seconds)
+        costs = [cost for cost in algorithm.pop.get("F").astype(int).tolist() if cost[0] <= encoding.max_feasible_cost]
+    values = [{name: float(value) for name, value in encoding.objective(cost).items()} for cost in costs]
+    points = nondominated(encoding.objectives, [{"objective": own, "solution": []} for own in values])
+    return [point["objective"] for point in points]
 
 
 PEERS = {"CP-SAT": cp_sat, "CABS": cabs, "pymoo GA": pymoo}
