@@ -22,6 +22,7 @@ nav:
       - gpu.md
   - Reference:
       - api.md
+      - tables.md
       - formats.md
       - benchmarks.md
       - architecture.md
