@@ -20,6 +20,8 @@ SAMPLES_FOR_A_PARENT = 6
 REACH = math.sqrt(6)
 # Seeds lie further apart than the samples of a search, since nothing moves their rule.
 SEED_SPREAD = 2
+# Samples are built in batches of this many, or one for each worker. More would push each other out of the cache.
+MIN_BATCH = 32
 
 
 class RuleSearch:
@@ -47,7 +49,9 @@ class RuleSearch:
         self._ranking = device.zeros(count, np.int32)
         self._parents = max(1, count // SAMPLES_FOR_A_PARENT)
         self._dispatcher = device.upload_all(dispatching.dispatcher.kernel)
-        self._dispatch = SlicedKernel(device, dispatch, count, dispatching.dispatcher.scratch, per_warp=True)
+        batch = min(count, max(MIN_BATCH, device.workers(per_warp=True)))
+        self._batches = range(0, count, batch)
+        self._dispatch = SlicedKernel(device, dispatch, batch, dispatching.dispatcher.scratch, per_warp=True)
         self._rank = device.kernel(rank_sample, count, per_warp=True)
         self._recombine = device.kernel(recombine, genes)
 
@@ -55,7 +59,12 @@ class RuleSearch:
         """Builds the solutions. Each begins with the first `kept` items of the incumbent."""
         self.variants = self.variants._replace(salt=salt)
         incumbent = self._workspace.statistics.incumbent
-        return self._dispatch(NO_KEY, INF, self._dispatcher, self.variants, incumbent, kept, self.samples)
+        for first in self._batches:
+            if first > 0:
+                yield
+            yield from self._dispatch(
+                NO_KEY, INF, self._dispatcher, self.variants, incumbent, kept, self.samples, first
+            )
 
     def select(self) -> None:
         """Offers the best solution as the incumbent, and moves the rule towards the best samples."""

@@ -59,7 +59,7 @@ class Dispatcher(Protocol):
 
 
 def dispatch(
-    sample: int,
+    worker: int,
     rng: Random,
     work: Work,
     time_slice: Slice,
@@ -68,16 +68,18 @@ def dispatch(
     incumbent: Genome,
     kept: int,
     samples: Population,
+    first_sample: int,
 ) -> None:
     """One slice of building a sample's solution, behind the first `kept` items of the incumbent."""
-    if not time_slice.resume(sample, rng):
+    sample = first_sample + worker
+    if sample >= len(samples.order) or not time_slice.resume(worker, rng):
         return
     if time_slice.first == 0:
         dispatcher.begin(variants, sample, incumbent, kept, work)
     going = dispatcher.advance(variants, sample, time_slice.last - time_slice.first, work)
     if not going:
         write_cost(samples.cost[sample], dispatcher.finish(samples.genome(sample), work))
-    time_slice.pause(sample, rng, going)
+    time_slice.pause(worker, rng, going)
 
 
 def rank_sample(sample: int, rng: Random, work: Work, samples: Population, ranking: Ints, best: Population) -> None:
