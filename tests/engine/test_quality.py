@@ -24,8 +24,11 @@ class Case(NamedTuple):
     reached: dict
     weakened: dict
     """Settings that make the search worse."""
+    settings: dict | None = None
+    """What shortens a search whose default iterations are too many or too long for a test."""
 
 
+REAL_SHOP = {"tightness": 0.9, "families": 5, "workers": 12, "downtime": 0.1, "transport": 10.0}
 CASES = {
     "jobshop": Case({"size": 240}, 6, 2, {"makespan": 889.0}, {"steps": 150}),
     "balancing": Case(
@@ -35,31 +38,44 @@ CASES = {
     "disassembly": Case({"size": 60}, 5, 3, {"stations": 15.0, "balance": 60.0}, {"steps": 3000}),
     "assembly": Case({"size": 120}, 3, 2, {"similarity": 91.61}, {"steps": 2000}),
     "printing": Case({"size": 60}, 5, 2, {"weighted_tardiness": 7728.58}, {"steps": 9000}),
+    "jobshop with set-ups": Case({"size": 150, "families": 5}, 5, 2, {"makespan": 902.17}, {"steps": 25}),
+    "jobshop with all rules": Case(
+        REAL_SHOP | {"size": 100, "tightness": 3}, 6, 2, {"weighted_tardiness": 7128.5}, {"steps": 200}, {"steps": 2000}
+    ),
+    "jobshop for dispatching": Case(
+        REAL_SHOP | {"size": 400},
+        34,
+        2,
+        {"weighted_tardiness": 11282.83},
+        {"dispatches": 1},
+        {"generations": 30, "dispatches": 16, "steps": 500, "first_cooling": 4, "hot": 0.2},
+    ),
 }
 
 
-def losses(problem, **settings):
+def losses(name, **settings):
     """For each guarded objective, the share by which its mean is worse than the case's."""
-    case = CASES[problem]
-    settings = {"iterations": case.iterations, "backend": "cpu"} | settings
+    case = CASES[name]
+    problem = name.split()[0]
+    settings = {"iterations": case.iterations, "backend": "cpu"} | (case.settings or {}) | settings
     instances = [popsearch.generate(problem, seed=seed, **case.options) for seed in (1, 2, 3)]
     results = [
         popsearch.solve(instance, seed=seed, **settings) for instance in instances for seed in range(1, case.seeds + 1)
     ]
     sign = -1 if results[0].maximised else 1
     return {
-        name: sign * (fmean(result.objective[name] for result in results) / reached - 1)
-        for name, reached in case.reached.items()
+        objective: sign * (fmean(result.objective[objective] for result in results) / reached - 1)
+        for objective, reached in case.reached.items()
     }
 
 
-@pytest.mark.parametrize("problem", CASES)
-def test_the_default_search_is_as_good_as_it_was(problem):
-    found = losses(problem)
+@pytest.mark.parametrize("name", CASES)
+def test_the_default_search_is_as_good_as_it_was(name):
+    found = losses(name)
     assert max(found.values()) <= MARGIN, found
     assert min(found.values()) >= -MARGIN, f"the search has improved, so tighten the case: {found}"
 
 
-@pytest.mark.parametrize("problem", CASES)
-def test_a_weakened_search_is_noticed(problem):
-    assert max(losses(problem, **CASES[problem].weakened).values()) > MARGIN
+@pytest.mark.parametrize("name", CASES)
+def test_a_weakened_search_is_noticed(name):
+    assert max(losses(name, **CASES[name].weakened).values()) > MARGIN
