@@ -27,9 +27,6 @@ ITERATION_SHARE = 1 / 500
 ITERATION_SECONDS = (0.002, 0.05)
 # Of each cooling, the share for the first objective that is left to improve. Any later ones split the rest.
 LEADING_SHARE = 0.7
-# In the last share of each turn, the acceptance falls on by this factor. Large problems freeze only there.
-QUENCH_SHARE = 0.25
-QUENCH = 1 / 6
 
 Acceptance = Annotated[float, Field(gt=0, le=1)]
 
@@ -40,7 +37,7 @@ class AdaptiveAnnealing(PopulationAlgorithm):
     Attributes:
         steps: In a run without a time limit, the steps of each chain in an iteration. With one, the clock sets them.
         first_acceptance: The share of moves that lead uphill and are accepted, as a cooling starts.
-        last_acceptance: The same before its last quarter, in which that share falls to a sixth.
+        last_acceptance: The same at its end.
         early_coolings: The shares of the time limit at which short coolings end, so that a good answer comes early.
         first_cooling: In a run without a time limit, the iterations of the first cooling. Each later one doubles.
         resampling_slack: A chain gives way to another once it lags by about this many temperatures, times the square
@@ -72,8 +69,8 @@ class AdaptiveAnnealing(PopulationAlgorithm):
         return {
             "population": 2,
             "steps": max(1, moves // tuning.parallel_moves()),
-            "first_acceptance": max(0.06, self.last_acceptance or 0),
-            "last_acceptance": min(0.002, self.first_acceptance or 1),
+            "first_acceptance": max(0.04, self.last_acceptance or 0),
+            "last_acceptance": min(0.0005, self.first_acceptance or 1),
             "early_coolings": (0.05,),
             "first_cooling": 16,
             "resampling_slack": 0.2 if tuning.resources.is_wide else 4,
@@ -137,11 +134,10 @@ class AdaptiveState(AlgorithmState):
         self._move_focus(focus)
 
     def _acceptance(self, progress: float) -> float:
-        """The rate to aim at. It falls geometrically, and faster in the end."""
+        """The rate to aim at. It falls geometrically."""
         first, last = self._settings.first_acceptance, self._settings.last_acceptance
         assert first and last
-        logarithms = np.log([first, last, QUENCH * last])
-        return float(np.exp(np.interp(progress, [0, 1 - QUENCH_SHARE, 1], logarithms)))
+        return float(first * (last / first) ** progress)
 
     def _turn(self, progress: float) -> tuple[int, float]:
         """The level of cost to anneal at this point of a cooling, and how far its own turn has come."""
