@@ -1,6 +1,9 @@
 """The ant that every problem has. It picks ready items, and their options, by trail times heuristic weight."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from popsearch.kernels.ants import FINISHED, STEP_EFFORT, Colony
 from popsearch.kernels.arrays import Grid, Ints
@@ -26,6 +29,11 @@ class PartialSolution(NamedTuple):
     """Its one entry counts the ready items in `frontier`."""
     weight: Ints
     """The candidates' shares of the roulette wheel."""
+
+
+def heuristic_weights(eta: NDArray[np.floating[Any]], beta: float) -> Any:
+    """On the host: eta to the beta, in whole numbers so that every device rounds alike."""
+    return np.maximum(1, MAX_HEURISTIC_WEIGHT * (eta / eta.max()) ** beta).astype(np.int16)
 
 
 def spin_roulette(weight: Ints, count: int, total: int, rng: Random) -> int:
