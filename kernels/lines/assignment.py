@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from popsearch.kernels.arrays import Ints, copy, sort_by
-from popsearch.kernels.cost import WORST_COST, Cost
+from popsearch.kernels.cost import INF, WORST_COST, Cost
 from popsearch.kernels.mutation import ATTEMPTS
 from popsearch.kernels.population import Genome
 from popsearch.kernels.rng import Random
@@ -66,9 +66,13 @@ class Reassigner(NamedTuple):
     """For each station, the time of the tasks that stay there."""
     takt: int
     """A cycle time below this is no gain, unless the numbers of moved tasks are equal."""
+    counts_moves: bool = True
+    """Whether the tasks that are away from home count at all."""
 
     def price(self, cycle: int, moved: int) -> Cost:
         """The cost of a line with this cycle time and so many tasks away from home."""
+        if not self.counts_moves:
+            return max(cycle, self.takt), 0, 0, 0
         return max(cycle, self.takt), moved, cycle, 0
 
     def evaluate(self, order: Ints, choice: Ints, work: Assignment) -> Cost:
@@ -121,7 +125,7 @@ class Reassigner(NamedTuple):
         home = self.home[task]
         target = first + rng.other(last - first + 1, source - first)
         # Only a return home saves a move, and among many stations it would seldom be drawn.
-        if first <= home <= last and source != home and rng.below(2):
+        if self.counts_moves and first <= home <= last and source != home and rng.below(2):
             target = home
         partner = self.partner_at(target, line, rng) if rng.below(2) else NO_PARTNER
         shifted_time = self.time[task]
@@ -202,3 +206,24 @@ class Reassigner(NamedTuple):
         for k in range(lane(), len(work.order), width()):
             task = genome.order[k]
             genome.choice[k] = work.current.station[task] - self.earliest[task]
+
+
+class Reassignment(NamedTuple):
+    """A `Mutation` that makes one of the reassigner's moves, and so changes a station wherever it can."""
+
+    moves: Reassigner
+
+    def mutate(self, space: Space, genome: Genome, work: ReassignerScratch, rng: Random) -> int:
+        """Draws until a shift or a swap keeps precedence, and returns its task.
+
+        The first draws must keep the cycle time too. On a full line hardly any does, and a GA would stand still.
+        """
+        cycle = self.moves.load(genome, work)[0]
+        careful_draws = len(genome.order)
+        for draw in range(careful_draws + ATTEMPTS):
+            cost, task = self.moves.propose(work, rng, cycle if draw < careful_draws else INF)
+            if cost[0] < INF:
+                self.moves.accept(work)
+                break
+        self.moves.store(genome, work)
+        return task

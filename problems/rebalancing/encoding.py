@@ -32,7 +32,7 @@ from popsearch.problems.rebalancing.checker import rows_at
 from popsearch.problems.rebalancing.instance import Rebalancing
 from popsearch.problems.tuning import Tuning
 
-PUBLISHED_BEAM = {
+NARROW_BEAM = {
     "width": 4,
     "loads": 3,
     "both_ends": False,
@@ -41,7 +41,7 @@ PUBLISHED_BEAM = {
     "trail_weight": 512,
     "random_weight": 64,
 }
-"""Our reading of the paper's filtered beam search, for which it gives no sizes."""
+"""The narrow beam of the encoding `bentaha`, with which stored runs go on. The paper's colony is in `published`."""
 MAX_SEEDS = 4096
 """Seeds are made in Python, so their number must not follow a GPU's population. A CPU's default ones are smaller."""
 MAX_SEED_GENES = 2**20
@@ -76,6 +76,8 @@ class RebalancingEncoding(Encoding):
     """The cycle time, in steps, that is good enough: the takt time with `fewest_moves`, and otherwise 0."""
     least_cycle: int
     """A lower bound on the cycle time, in steps."""
+    reassigner: Reassigner
+    """The kernel that evaluates and moves."""
 
     def __init__(self, line: Rebalancing, scale: Scale | None = None, *, as_published: bool = False) -> None:
         self.line = line
@@ -94,7 +96,7 @@ class RebalancingEncoding(Encoding):
         stations = len(windows.preload)
         mean_load = divide_up(self.workload.total + int(windows.preload.sum()), stations)
         self.least_cycle = max(self.workload.least_cycle(stations), int(windows.preload.max()), mean_load)
-        self._reassigner = Reassigner(
+        self.reassigner = Reassigner(
             space=self.space,
             time=self.workload.times,
             home=windows.home,
@@ -104,7 +106,7 @@ class RebalancingEncoding(Encoding):
             takt=self.takt,
         )
         scratch = Assignment(station=ints(self.size), load=longs(stations))
-        self.evaluator = Component(self._reassigner, scratch, nanoseconds=6 * self.size)
+        self.evaluator = Component(self.reassigner, scratch, nanoseconds=6 * self.size)
         self._beam = BeamPlan(
             workload=self.workload,
             target_bound=max(self.least_cycle, self.takt),
@@ -178,7 +180,7 @@ class RebalancingEncoding(Encoding):
     def solution(self, genome: Genome) -> list[Row]:
         """The rows for the stations that the evaluator gives the tasks."""
         decoded = Assignment(station=ints(self.size), load=longs(len(self.windows.preload)))
-        self._reassigner.evaluate(genome.order, np.asarray(genome.choice, np.int32), decoded)
+        self.reassigner.evaluate(genome.order, np.asarray(genome.choice, np.int32), decoded)
         return self.rows(np.asarray(decoded.station).tolist())
 
     def genome(self, solution: Sequence[Row]) -> Genome:
@@ -215,16 +217,21 @@ class RebalancingEncoding(Encoding):
             seeds.append(genome_of(order, stations - windows.earliest))
         return seeds
 
-    def moves(self, tuning: Tuning) -> Component[Moves]:
-        """Shifts and swaps of tasks between stations."""
-        scratch = ReassignerScratch(
+    def moves_scratch(self) -> ReassignerScratch:
+        """The scratch of the reassigner's moves."""
+        return ReassignerScratch(
             current=self.evaluator.scratch,
             order=ints(self.size),
             spare=ints(self.size),
-            pending=per_lane(longs(PENDING_SIZE)),
+            pending=longs(PENDING_SIZE),
             moved=longs(1),
         )
-        moves = Component(self._reassigner, scratch, nanoseconds=60 + len(self.windows.preload))
+
+    def moves(self, tuning: Tuning) -> Component[Moves]:
+        """Shifts and swaps of tasks between stations."""
+        scratch = self.moves_scratch()
+        scratch = scratch._replace(pending=per_lane(scratch.pending))
+        moves = Component(self.reassigner, scratch, nanoseconds=60 + len(self.windows.preload))
         return side_by_side(moves, tuning)
 
     def local_search(self, tuning: Tuning) -> Component[LocalSearch]:
@@ -235,7 +242,7 @@ class RebalancingEncoding(Encoding):
 
     def builder(self, tuning: Tuning) -> BuilderComponent | None:
         """The beam search, unless the line is too long for it."""
-        defaults = PUBLISHED_BEAM if self._as_published else {}
+        defaults = NARROW_BEAM if self._as_published else {}
         return self._beam.builder(tuning, **defaults)
 
     def option_heuristic(self) -> NDArray[np.float64]:
