@@ -43,6 +43,8 @@ class ShopMoves(NamedTuple):
     """The weight of `change_plan`."""
     insert_weight: int
     """The weight of `insert`."""
+    repositions: bool
+    """Whether a change of machine may change the operation's place in the order too."""
 
     def load(self, genome: Genome, work: ShopMovesScratch) -> Cost:
         """Starts from a genome, and returns its cost."""
@@ -131,12 +133,12 @@ class ShopMoves(NamedTuple):
                 dragged[machine] |= is_scheduled
 
     def change_machine(self, position: int, work: ShopMovesScratch, rng: Random) -> bool:
-        """Gives an operation another machine, and half of the time another place in the order too."""
+        """Gives an operation another machine, and if it `repositions`, half of the time another place too."""
         options = self.decoder.space.options[work.current.order[position]]
         if options < 2:
             return False
         work.candidate.choice[position] = rng.other(options, work.current.choice[position])
-        if rng.below(2):
+        if self.repositions and rng.below(2):
             self.insert(position, work.candidate, rng)
         return True
 

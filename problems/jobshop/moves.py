@@ -14,7 +14,8 @@ def random_moves(shop: JobShop, decoder: Decoder, decode_nanoseconds: int, tunin
     has_plans = any(job.is_network or job.plans for job in shop.jobs)
     defaults = {"change_plan": 1, "insert": 1} if has_plans else {}
     settings = tuning.resolve(ShopMovesSettings, **defaults)
-    moves = ShopMoves(decoder, settings.swap, settings.change_machine, settings.change_plan, settings.insert)
+    weights = settings.swap, settings.change_machine, settings.change_plan, settings.insert
+    moves = ShopMoves(decoder, *weights, settings.reposition)
     size = len(decoder.kind)
     scratch = ShopMovesScratch(
         current=blank_genome(size),

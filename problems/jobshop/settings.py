@@ -37,6 +37,8 @@ class ShopMovesSettings(MovesSettings):
     """Gives a critical operation's job another plan. The default is 1 if any job has plans or a network."""
     insert: UpToAMillion = 0
     """Moves a critical operation to a random place in the order. The default is that of `change_plan`."""
+    reposition: bool = True
+    """Whether half of the changes of machine also move the operation to a random place in the order."""
 
     @model_validator(mode="after")
     def _has_a_move(self) -> Self:

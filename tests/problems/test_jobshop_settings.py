@@ -49,7 +49,7 @@ def test_swaps_alone_leave_every_operation_on_its_machine():
     ("algorithm", "key", "settings"),
     [
         ("memetic", "local_search", {"tenure": 6, "machine_tenure": 2, "window": None, "window_steps": 2000}),
-        ("sa", "moves", {"swap": 2, "change_machine": 2, "change_plan": 1, "insert": 1}),
+        ("sa", "moves", {"swap": 2, "change_machine": 2, "change_plan": 1, "insert": 1, "reposition": True}),
     ],
 )
 def test_the_defaults_are_recorded_and_repeat_the_run(algorithm, key, settings):
