@@ -24,11 +24,28 @@ class Branches(NamedTuple):
     """The nodes still to be read, on the way down from the root."""
 
 
+def map_inside(mother: Genome, father: Genome, child: Genome, start: int, stop: int, place: Ints) -> None:
+    """Gives a copy of the mother the father's segment, and replaces the duplicates there by the exchange rules."""
+    for k in range(len(child.order)):
+        place[father.order[k]] = k
+    for k in range(start, stop):
+        child.order[k] = father.order[k]
+    for k in range(len(child.order)):
+        item = mother.order[k]
+        duplicate = place[item]
+        if start <= duplicate < stop and not start <= k < stop:
+            while start <= place[item] < stop:
+                item = mother.order[place[item]]
+            child.order[duplicate] = item
+
+
 class TreeRepair(NamedTuple):
     """PMX and insert mutation, each followed by the binary-tree repair."""
 
     ancestors: Words
     """For each connector, the set of all that must precede it. On the direct arcs alone the tree goes wrong."""
+    maps_inside: bool = False
+    """Whether PMX replaces duplicates inside the exchanged segment, as the paper does, or else outside it."""
 
     def repair(self, order: Ints, tree: Branches) -> None:
         """Each connector goes left of a node that needs it, and else right. The tree is then read in order."""
@@ -59,7 +76,10 @@ class TreeRepair(NamedTuple):
         """PMX between two random cuts, and then the repair."""
         start, stop = two_cuts(len(child.order), rng)
         child.take(mother)
-        map_partially(mother, father, child, start, stop, work)
+        if self.maps_inside:
+            map_inside(mother, father, child, start, stop, work.place)
+        else:
+            map_partially(mother, father, child, start, stop, work)
         self.repair(child.order, Branches(work.place, work.option, work.frontier.ready))
 
     def mutate(self, space: Space, genome: Genome, work: Branches, rng: Random) -> int:

@@ -1,5 +1,7 @@
 """The operators of Tseng, Wang and Shih (2007)."""
 
+from typing import Literal
+
 import numpy as np
 
 from popsearch.kernels import crossover, mutation
@@ -22,14 +24,20 @@ def _guided(encoding: PathEncoding) -> guided.Guided:
 
 
 class PartiallyMappedWithTree(Crossover):
-    """Assembly only: PMX, then the binary-tree repair."""
+    """Assembly only: PMX, then the binary-tree repair.
+
+    Attributes:
+        replaces: Which of two duplicates gives way: the one `inside` the exchanged segment, as in the paper, or the
+            one `outside`, as in the usual PMX.
+    """
 
     name = "pmx_tree"
+    replaces: Literal["inside", "outside"] = "outside"
 
     def component(self, encoding: Encoding) -> Component[crossover.Crossover]:
         """The kernel and its scratch."""
         arcs = self.require(encoding, PathEncoding).arcs
-        return Component(guided.TreeRepair(arcs.ancestors), repair_scratch(arcs.size))
+        return Component(guided.TreeRepair(arcs.ancestors, self.replaces == "inside"), repair_scratch(arcs.size))
 
 
 class GuidedCrossover(Crossover):
