@@ -23,7 +23,11 @@ class Increments(NamedTuple):
     obstacle: Ints
     """The task whose part is in its way."""
     extra: Ints
-    """The time that is added."""
+    """The time that is added. If it is negative, the task's time includes it, and it is lost with the obstacle."""
+
+    def added(self, link: int, is_in_the_way: bool) -> int:
+        """What an entry adds to its task's least time."""
+        return self.extra[link] * is_in_the_way - min(0, self.extra[link])
 
 
 class CuttingScratch(NamedTuple):
@@ -41,7 +45,7 @@ class DisassemblyDecoder(NamedTuple):
     """Scores an order by its stations, its balance (the sum of squared idle times), its hazard and its demand."""
 
     time: Ints
-    """The time of each task, without increments."""
+    """The least time of each task."""
     hazard: Ints
     """1 for each hazardous task, and 0 for the others."""
     demand: Ints
@@ -75,7 +79,7 @@ class DisassemblyDecoder(NamedTuple):
         for link in range(len(increments.obstacle)):
             position = work.position[increments.slowed[link]]
             is_in_the_way = work.position[increments.obstacle[link]] > position
-            work.elapsed[position + 1] += increments.extra[link] * is_in_the_way
+            work.elapsed[position + 1] += increments.added(link, is_in_the_way)
         return hazard, demand
 
     def accumulate_times(self, work: CuttingScratch) -> int:

@@ -14,9 +14,10 @@ from popsearch.common.objectives import Objectives
 from popsearch.common.scaling import Scale, nearest_scale, packing_scale
 from popsearch.kernels.lines.disassembly import CuttingScratch, DisassemblyDecoder, Increments
 from popsearch.kernels.lines.station import SMOOTH
+from popsearch.kernels.lines.station_moves import StationMoves, StationMovesScratch
 from popsearch.kernels.local_search import LocalSearch
 from popsearch.kernels.moves import Moves
-from popsearch.kernels.mutation import Blend
+from popsearch.kernels.mutation import Blend, Mutation
 from popsearch.kernels.population import Genome
 from popsearch.problems.components import BuilderComponent, Component, ints, longs, unshared
 from popsearch.problems.disassembly.instance import Disassembly
@@ -28,7 +29,7 @@ from popsearch.problems.lines.beam import BeamPlan
 from popsearch.problems.lines.bounds import Workload
 from popsearch.problems.lines.checker import task_order
 from popsearch.problems.lines.cutting import greedy_stations
-from popsearch.problems.lines.increments import increments_of
+from popsearch.problems.lines.increments import increments_of, least_time, signed_steps, sizes_of
 from popsearch.problems.lines.limits import max_total_steps
 from popsearch.problems.lines.rules import rule_genomes
 from popsearch.problems.lines.settings import LineAnnealingSettings
@@ -50,7 +51,8 @@ class Scales(NamedTuple):
 def disassembly_scales(line: Disassembly, limit: int = limits.LARGEST, *, relaxed: bool = False) -> Scales:
     """Scales under which no cost overflows, and the cycle time and the demand objective stay below `limit`."""
     size = len(line.tasks)
-    times = [time for task in line.tasks for time in (task.time, *task.slowed_by.values())]
+    times = [least_time(task.time, task.slowed_by) for task in line.tasks]
+    times += [size for task in line.tasks for size in sizes_of(task.slowed_by)]
     max_cycle = min(limit, math.isqrt((limits.LARGEST_COST - 1) // size) + 1)  # the balance squares it
     max_total = min(max_total_steps(line), math.ceil(max_cycle * Fraction(line.total_time) / Fraction(line.cycle_time)))
     demands = [task.demand for task in line.tasks]
@@ -73,9 +75,9 @@ class DisassemblyEncoding(Encoding):
     cycle: int
     """The cycle time, in steps."""
     workload: Workload
-    """The tasks, in steps and without increments."""
+    """The tasks, with their least times in steps."""
     obstacles: list[dict[int, int]]
-    """For each task, the increment in steps for each task that slows it."""
+    """For each task, the increment in steps for each task that is in its way."""
     hazard: Any
     """1 for each hazardous task, and 0 for the others."""
     demand: Any
@@ -91,9 +93,10 @@ class DisassemblyEncoding(Encoding):
         scale = self.scale
         self.cycle = scale.capacity(line.cycle_time)
         # Every task fits a station by itself, even if rounding says otherwise.
-        self.workload = Workload([min(scale.steps(task.time), self.cycle) for task in line.tasks], line.precedence)
+        times = [min(scale.steps(least_time(task.time, task.slowed_by)), self.cycle) for task in line.tasks]
+        self.workload = Workload(times, line.precedence)
         self.obstacles = [
-            {line.numbers[other]: scale.steps(extra) for other, extra in task.slowed_by.items() if extra}
+            {line.numbers[other]: signed_steps(scale, extra) for other, extra in task.slowed_by.items() if extra}
             for task in line.tasks
         ]
         self.hazard = np.array([task.hazardous for task in line.tasks], np.int32)
@@ -186,7 +189,7 @@ class DisassemblyEncoding(Encoding):
     def bounds(self, proved_bound: int) -> tuple[int, ...]:
         """Idle time shared evenly, and the heaviest hazards and demands first."""
         stations = max(self.fewest_stations, proved_bound)
-        most_work = self.workload.total + sum(sum(extras.values()) for extras in self.obstacles)
+        most_work = self.workload.total + sum(sum(map(abs, extras.values())) for extras in self.obstacles)
         share, longer = divmod(max(0, stations * self.cycle - most_work), stations)
         positions = np.arange(self.size, 0, -1)
         balance = longer * (share + 1) ** 2 + (stations - longer) * share**2
@@ -204,8 +207,12 @@ class DisassemblyEncoding(Encoding):
         return rule_genomes(self.workload, self.cycle, self.obstacles, every_rule=self._as_published)
 
     def moves(self, tuning: Tuning) -> Component[Moves]:
-        """The paper's INSERT and SWAP, equally often."""
+        """Inserts and swaps anywhere in the order, equally often."""
         return side_by_side(mutation_moves(self, Component(Blend(inserts=1, swaps=1, choices=0))), tuning)
+
+    def station_moves(self) -> Component[Mutation]:
+        """The paper's SWAP and INSERT, from one station to another."""
+        return Component(StationMoves(self._decoder), StationMovesScratch(self.evaluator.scratch, ints(self.size)))
 
     def local_search(self, tuning: Tuning) -> Component[LocalSearch]:
         """A short annealing on the order."""

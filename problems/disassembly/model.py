@@ -17,7 +17,7 @@ MAX_CHORDS = math.isqrt(MAX_MODEL_NUMBER)
 
 
 class DisassemblyModel(StationModel):
-    """`slowed[task, obstacle, station]` says that the task is at the station, with the obstacle still in place."""
+    """`slowed[task, obstacle, station]` says that the task is at the station, and takes the longer of its two times."""
 
     encoding: DisassemblyEncoding
 
@@ -56,7 +56,8 @@ class DisassemblyModel(StationModel):
         triples = [(task, other, station) for task, station in model.at for other in encoding.obstacles[task]]
         model.slowed = pyo.Var(triples, bounds=(0, 1))
         for task, other, station in triples:
-            model.slowed[task, other, station].value = model.at[task, station].value * (place[task] < place[other])
+            is_slower = pyo.value(self.is_slower(task, other))
+            model.slowed[task, other, station].value = model.at[task, station].value * is_slower
         model.used = pyo.Var(self.stations, within=pyo.Binary, initialize=1)
         idle = [pyo.value(self.idle(station)) for station in self.stations]
         model.idle = pyo.Var(self.stations, within=pyo.NonNegativeIntegers, initialize=dict(enumerate(idle)))
@@ -75,6 +76,11 @@ class DisassemblyModel(StationModel):
         """Whether one task comes before another."""
         return self.model.first[one, other] if one < other else 1 - self.model.first[other, one]
 
+    def is_slower(self, task: int, obstacle: int) -> Any:
+        """Whether a task comes before its obstacle; or after it, if the increment is negative."""
+        early = self.before(task, obstacle)
+        return early if self.encoding.obstacles[task][obstacle] > 0 else 1 - early
+
     def position(self, task: int) -> Any:
         """A task's position in the order, from 1."""
         return 1 + sum(self.before(other, task) for other in range(self.workload.size) if other != task)
@@ -83,7 +89,7 @@ class DisassemblyModel(StationModel):
         """A station's idle time, which is 0 if it is not in use."""
         obstacles = self.encoding.obstacles
         extras = (
-            extra * self.model.slowed[task, other, station]
+            abs(extra) * self.model.slowed[task, other, station]
             for task in self.tasks_at[station]
             for other, extra in obstacles[task].items()
         )
@@ -110,8 +116,8 @@ class DisassemblyModel(StationModel):
         """Defines `slowed`. It is held from above too, or the model would pad a station to improve the balance."""
         for (task, other, station), slowed in self.model.slowed.items():
             here = self.model.at[task, station]
-            early = self.before(task, other)
-            yield from (slowed >= here + early - 1, slowed <= here, slowed <= early)
+            is_slower = self.is_slower(task, other)
+            yield from (slowed >= here + is_slower - 1, slowed <= here, slowed <= is_slower)
 
     def idling(self) -> Iterator[Any]:
         """Stations are used from the front, and each has its idle time and the square of that."""

@@ -50,7 +50,7 @@ def fill_stations(workload: Workload, cycle: int, priority: Sequence[int], obsta
     obstructed: dict[int, list[tuple[int, int]]] = {}
     for task, extras in enumerate(obstacles):
         for obstacle, extra in extras.items():
-            times[task] += extra
+            times[task] += max(0, extra)
             obstructed.setdefault(obstacle, []).append((task, extra))
     waiting = graph.waiting()
     ready = _ReadyTasks(priority)
