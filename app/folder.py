@@ -1,6 +1,7 @@
 """The run folder."""
 
 import contextlib
+import logging
 import os
 import re
 import tempfile
@@ -12,7 +13,7 @@ import yaml
 
 from popsearch import page, workbook
 from popsearch import result as results
-from popsearch.common.errors import InputError, in_file
+from popsearch.common.errors import InputError, in_file, listed
 from popsearch.common.files.atomic import replacing, write_text
 from popsearch.engine import checkpoint
 from popsearch.problems.instance import Instance
@@ -21,9 +22,16 @@ from popsearch.problems.repairing import CHANGE_COLUMNS
 from popsearch.problems.sheets import changes_sheets
 from popsearch.table_files import write_csv
 
+log = logging.getLogger("popsearch")
+
 CONFIG = "config.yaml"
 CHANGES = "changes.csv"
 FAILURE = "error.json"
+FRONT = "front.csv"
+POINT = "point"
+"""The column that numbers a front's points. As a key of a result's config, it marks a point that was picked."""
+# What only some runs write, and so may be left of an earlier one.
+OCCASIONAL = (CHANGES, FRONT, "solution.html", "solution.png", "convergence.png", "front.png")
 # What only a run leaves behind, and a new run would replace.
 TRACES = (results.FILE_NAME, checkpoint.FILE_NAME, "solution.csv", "solution.xlsx", CONFIG)
 
@@ -31,6 +39,21 @@ TRACES = (results.FILE_NAME, checkpoint.FILE_NAME, "solution.csv", "solution.xls
 def traces_in(folder: Path) -> list[str]:
     """The files of an earlier run that are in the folder."""
     return [name for name in TRACES if os.path.exists(folder / name)]
+
+
+def holds_run(folder: Path) -> bool:
+    """Whether a folder holds the work of a search, and not just a point that was picked."""
+    traces = traces_in(folder)
+    if CONFIG in traces or checkpoint.FILE_NAME in traces:
+        return True
+    with contextlib.suppress(InputError):
+        return POINT not in results.Result.load(folder).config
+    return False
+
+
+def point_folder(folder: Path, number: object) -> Path:
+    """Where the command line writes a point of a run's front, unless it is told otherwise."""
+    return folder / f"{POINT}-{number}"
 
 
 @contextlib.contextmanager
@@ -88,18 +111,33 @@ def write_config(folder: Path, config: dict[str, Any]) -> None:
 
 
 def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
-    """Writes the result, its final config, and its solution and history as tables."""
+    """Writes the result, its final config, and its solution, history and front as tables."""
+    write_csv(folder / "history.csv", result.history, list(result.history[0]))
+    write_config(folder, result.config)
+    write_solution(folder, instance, result)
+    if picked := sorted(path.name for path in folder.glob(point_folder(Path(), "[0-9]*").name)):
+        log.warning("%s keeps %s, picked from an earlier front", folder, listed(picked))
+
+
+def _write_front(path: Path, result: results.Result) -> None:
+    heading = "#" if POINT in result.objective else POINT
+    rows = [{heading: number, **point["objective"]} for number, point in enumerate(result.front, 1)]
+    write_csv(path, rows, list(rows[0]))
+
+
+def write_solution(folder: Path, instance: Instance, result: results.Result) -> None:
+    """Writes the result and its tables, in place of all that shows an earlier one."""
+    for name in OCCASIONAL:
+        (folder / name).unlink(missing_ok=True)
     filled = dict.fromkeys(key for row in result.solution for key in row)
     problem = problem_of(instance)
     columns = [key for key, field in problem.row.model_fields.items() if field.is_required() or key in filled]
     columns += [key for key in filled if key not in columns]  # those of a user's decoder
     if result.changes:
         write_csv(folder / CHANGES, result.changes, CHANGE_COLUMNS)
-    else:
-        (folder / CHANGES).unlink(missing_ok=True)  # an earlier run's
+    if result.front:
+        _write_front(folder / FRONT, result)
     write_csv(folder / "solution.csv", result.solution, columns)
-    write_csv(folder / "history.csv", result.history, list(result.history[0]))
-    write_config(folder, result.config)
     result.save(folder, overwrite=True)
     if len(result.solution) <= workbook.MAX_ROWS:
         lists = [*problem.sheets_of(instance, result.solution), *changes_sheets(result.changes)]
@@ -107,10 +145,13 @@ def write_result(folder: Path, instance: Instance, result: results.Result) -> No
 
 
 def write_pictures(folder: Path, instance: Instance, result: results.Result) -> None:
-    """Writes the solution's page and picture, and a picture of the best value over time."""
+    """Writes the solution's page and picture, and pictures of the best value over time and of the front."""
     from popsearch import pictures  # matplotlib is slow to load, and only now needed
 
     charts = problem_of(instance).charts_of(instance, result.solution)
     write_text(folder / "solution.html", page.render(result, instance, charts))
     pictures.draw_solution(charts, result, folder / "solution.png")
-    pictures.draw_convergence(result, folder / "convergence.png")
+    if result.history:  # a point that was picked has none
+        pictures.draw_convergence(result, folder / "convergence.png")
+    if result.front:
+        pictures.draw_front(result, folder / "front.png")

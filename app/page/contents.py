@@ -1,13 +1,14 @@
 """Charts and sheets as the JSON that the page's scripts read. Bars go column by column, which keeps it small."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 from popsearch.common.dates import SECONDS_IN, as_text
 from popsearch.problems.charts import ALERT, Bar, Chart, Style
-from popsearch.problems.instance import Row
-from popsearch.problems.sheets import Share, Sheet, filled_columns
+from popsearch.problems.instance import Instance, Row
+from popsearch.problems.registry import problem_of
+from popsearch.problems.sheets import Share, Sheet, changes_sheets, filled_columns
 
 # In pixels.
 ROW_HEIGHTS = (13, 44)
@@ -23,6 +24,22 @@ def solution_data(charts: Sequence[Chart], sheets: Sequence[Sheet]) -> dict[str,
     """All that `showSolution` takes."""
     end = max(chart.end for chart in charts)
     return {"charts": [_chart(chart, end) for chart in charts], "sheets": list(map(_sheet, sheets))}
+
+
+def sheets_of(instance: Instance | None, solution: Sequence[Row], changes: Sequence[Row]) -> list[Sheet]:
+    """The tables below a solution's charts."""
+    lists = problem_of(instance).sheets_of(instance, solution) if instance else []
+    return [*(lists or [Sheet("solution", solution)]), *changes_sheets(changes)]
+
+
+def tiles(figures: Mapping[str, Any]) -> dict[str, str]:
+    """Key figures as the page shows them."""
+    return {name.replace("_", " "): text_of(value) for name, value in figures.items() if value is not None}
+
+
+def further_figures(objective: Mapping[str, Any], chart: Chart) -> dict[str, str]:
+    """The tiles of a chart's key figures that are no objectives."""
+    return tiles({name: value for name, value in chart.figures.items() if name.replace(" ", "_") not in objective})
 
 
 def text_of(value: Any) -> str:

@@ -53,14 +53,7 @@ class Layer {
   }
 
   tooltip(bar) {
-    const box = element("div", "", "tooltip");
-    box.style.cssText = "display: grid; grid-template-columns: auto auto; gap: 0 1em; max-width: 36em; color: #1c2128";
-    const heading = element("b", this.isItem ? this.bars.name[bar] : this.meaning);
-    heading.style.gridColumn = "span 2";
-    box.append(heading);
-    this.details.rows[bar].forEach((value, column) => {
-      if (value) box.append(element("span", this.details.columns[column]), element("span", value));
-    });
-    return box;
+    const facts = this.details.rows[bar].map((value, column) => [this.details.columns[column], value]);
+    return tooltipOf(this.isItem ? this.bars.name[bar] : this.meaning, facts);
   }
 }

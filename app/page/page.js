@@ -4,8 +4,8 @@
 const MAX_GROUPS = 120;
 const MAX_TABLE_ROWS = 1000;
 const searchBox = document.getElementById("search");
-// What `showSolution` has put on the page.
-const shown = { charts: [], tables: [] };
+// What is on the page.
+const shown = { charts: [], tables: [], front: null };
 
 // A sheet, whose rows are made only once it is opened.
 class TableView {
@@ -104,7 +104,10 @@ function pick(name) {
 // Fills the page with a solution, in place of the one that it shows.
 async function showSolution({ charts, sheets }) {
   const container = document.getElementById("solution");
-  shown.charts.forEach((chart) => chart.view?.remove());
+  delete container.dataset.ready;
+  shown.charts.forEach((chart) => chart.ready.then(() => chart.view.remove()));
+  // Or the page would shrink for a moment, and scroll away from what the reader has clicked.
+  container.style.minHeight = `${container.offsetHeight}px`;
   container.replaceChildren();
   shown.charts = charts.map((chart) => {
     const frame = element("div", "", "chart");
@@ -112,7 +115,8 @@ async function showSolution({ charts, sheets }) {
     return new ChartView(chart, frame, pick);
   });
   shown.tables = sheets.map((sheet) => new TableView(sheet, container));
-  await Promise.all(shown.charts.map((chart) => chart.ready));
+  await Promise.all([shown.front?.ready, ...shown.charts.map((chart) => chart.ready)]);
+  container.style.minHeight = "";
   search();
   container.dataset.ready = "true";
 }
@@ -127,4 +131,6 @@ document.getElementById("reset").addEventListener("click", () => {
   pick("");
   shown.charts.forEach((chart) => chart.show(chart.whole));
 });
-showSolution(JSON.parse(document.getElementById("data").textContent));
+const [firstSolution, front] = ["data", "front-data"].map((id) => JSON.parse(document.getElementById(id).textContent));
+shown.front = front && new FrontView(front, firstSolution);
+showSolution(firstSolution);

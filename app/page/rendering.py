@@ -7,14 +7,15 @@ from importlib import resources
 from pathlib import Path
 from typing import Any, Protocol
 
+from popsearch.common.fronts import Point
+from popsearch.common.objectives import Objectives
 from popsearch.page import contents
+from popsearch.page.front import front_data
 from popsearch.problems.charts import Chart
 from popsearch.problems.instance import Instance, Row
-from popsearch.problems.registry import problem_of
-from popsearch.problems.sheets import Sheet, changes_sheets
 
 BOKEH_FILES = ("bokeh.min.js", "bokeh-api.min.js")
-OWN_SCRIPTS = ("text.js", "layer.js", "chart.js", "page.js")
+OWN_SCRIPTS = ("text.js", "layer.js", "chart.js", "front.js", "page.js")
 # A browser cannot cope with many more.
 MAX_ROWS = 200_000
 
@@ -29,6 +30,10 @@ class Shown(Protocol):
     @property
     def objective(self) -> Mapping[str, int | float]: ...
     @property
+    def maximised(self) -> bool: ...
+    @property
+    def later_maximised(self) -> Sequence[str]: ...
+    @property
     def notes(self) -> Sequence[str]: ...
     @property
     def warnings(self) -> Sequence[str]: ...
@@ -41,6 +46,8 @@ class Shown(Protocol):
     @property
     def solution(self) -> Sequence[Row]: ...
     @property
+    def front(self) -> Sequence[Point]: ...
+    @property
     def changes(self) -> Sequence[Row]: ...
 
 
@@ -48,7 +55,9 @@ def render(result: Shown, instance: Instance | None, charts: Sequence[Chart]) ->
     """The whole page, as HTML."""
     import jinja2
 
-    is_too_large = len(result.solution) > MAX_ROWS
+    solution = None
+    if len(result.solution) <= MAX_ROWS:
+        solution = contents.solution_data(charts, contents.sheets_of(instance, result.solution, result.changes))
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -56,28 +65,23 @@ def render(result: Shown, instance: Instance | None, charts: Sequence[Chart]) ->
     return environment.from_string(_own_file("page.html")).render(
         result=result,
         title=Path(result.config.get("instance") or result.problem).name,
-        objectives=_tiles(result.objective),
-        figures=_tiles(_further_figures(result, charts[-1])),
+        objectives=contents.tiles(result.objective),
+        figures=contents.further_figures(result.objective, charts[-1]),
         about=[line.strip() for line in str(result).splitlines()[1:] if line.strip() not in result.notes],
         has_instance=instance is not None,
         max_rows=MAX_ROWS,
-        solution=None if is_too_large else contents.solution_data(charts, _sheets(result, instance)),
+        solution=solution,
+        front=_front(result, instance, solution) if solution and result.front else None,
         style=_own_file("page.css"),
-        scripts=[] if is_too_large else [*_bokeh_scripts(), *map(_own_file, OWN_SCRIPTS)],
+        scripts=[*_bokeh_scripts(), *map(_own_file, OWN_SCRIPTS)] if solution else [],
     )
 
 
-def _tiles(figures: Mapping[str, Any]) -> dict[str, str]:
-    return {name.replace("_", " "): contents.text_of(value) for name, value in figures.items() if value is not None}
-
-
-def _further_figures(result: Shown, chart: Chart) -> dict[str, Any]:
-    return {name: value for name, value in chart.figures.items() if name.replace(" ", "_") not in result.objective}
-
-
-def _sheets(result: Shown, instance: Instance | None) -> list[Sheet]:
-    lists = problem_of(instance).sheets_of(instance, result.solution) if instance else []
-    return [*(lists or [Sheet("solution", result.solution)]), *changes_sheets(result.changes)]
+def _front(result: Shown, instance: Instance | None, first: dict[str, Any]) -> dict[str, Any]:
+    objectives = Objectives.of_result(
+        result.objective, maximised=result.maximised, later_maximised=result.later_maximised
+    )
+    return front_data(result.front, objectives, instance, first)
 
 
 def _own_file(name: str) -> str:

@@ -10,6 +10,17 @@ function element(tag, text = "", className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
 
+// A heading above pairs of a name and a value, without those whose value is empty.
+function tooltipOf(title, facts) {
+  const box = element("div", "", "tooltip");
+  box.style.cssText = "display: grid; grid-template-columns: auto auto; gap: 0 1em; max-width: 36em; color: #1c2128";
+  const heading = element("b", title);
+  heading.style.gridColumn = "span 2";
+  box.append(heading);
+  for (const [name, value] of facts) if (value) box.append(element("span", name), element("span", value));
+  return box;
+}
+
 // Bokeh would read an ordinary string between dollars as TeX.
 function plainText(text) {
   return new Bokeh.PlainText({ text });

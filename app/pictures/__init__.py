@@ -1,4 +1,4 @@
-"""The two pictures of a run folder. They use no pyplot, and so no global state."""
+"""The pictures of a run folder. They use no pyplot, and so no global state."""
 
 import logging
 import warnings
@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from popsearch.common.files.atomic import replacing
 from popsearch.pictures.drawing import Drawing
+from popsearch.pictures.front import front_figure
 from popsearch.pictures.lettering import DPI, Lettering
 from popsearch.problems.charts import Chart
 from popsearch.result import Result, objectives_of, show
@@ -22,6 +23,11 @@ def draw_solution(charts: Sequence[Chart], result: Result, path: Path) -> None:
     if remark := drawing.lettering.remark:
         log.warning("%s: %s", path, remark)
     _save(drawing.figure, path)
+
+
+def draw_front(result: Result, path: Path) -> None:
+    """Writes the picture of a result's front."""
+    _save(front_figure(result), path)
 
 
 def draw_convergence(result: Result, path: Path) -> None:
