@@ -13,12 +13,14 @@ def write_report(folder: Path, best: Path | None, output: Path) -> Path:
     """Writes the page, and its tables as CSV and LaTeX, into `output`. Returns the page's path."""
     runs = gather(folder)
     instances = summary.by_instance(runs)
-    known = best_known.match(best, {instance.label: instance.files for instance in instances}) if best else None
+    files = {instance.label: instance.files for instance in instances if not instance.box}  # a front has no best value
+    known = best_known.match(best, files) if best else None
     tables = {
         "summary": summary.instance_table(instances, known),
         "means": summary.mean_table(instances),
         "configurations": summary.configuration_table(instances, known),
         **significance.tables(instances),
+        "references": summary.reference_table(instances),
         "failures": summary.failure_table(runs),
     }
     html = page.render(folder, runs, instances, known, tables)

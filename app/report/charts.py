@@ -1,6 +1,7 @@
-"""An instance's chart: convergence bands beside box plots."""
+"""An instance's chart: convergence bands, or fronts, beside box plots."""
 
 import io
+import itertools
 import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,6 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 from numpy.typing import NDArray
 
+from popsearch.report.hypervolume import points_of
+from popsearch.report.reading import first_value
 from popsearch.report.summary import InstanceRuns
 from popsearch.result import Result
 
@@ -24,6 +27,7 @@ EARLIEST = 1e-3  # seconds: the axis is logarithmic
 MOMENTS = 150
 LABEL_WIDTH = 40
 LABEL_LINES = 4
+MARKERS = "os^Dv"  # they differ, so that equal points do not hide each other
 
 Floats = NDArray[np.float64]
 
@@ -68,6 +72,19 @@ def _draw_convergence(axes: Axes, instance: InstanceRuns, colours: Mapping[str, 
     axes.xaxis.set_minor_formatter(seconds if last < 10 * first else NullFormatter())
 
 
+def _draw_fronts(axes: Axes, instance: InstanceRuns, colours: Mapping[str, Any]) -> None:
+    assert instance.box
+    across, down, *others = instance.box.ideal
+    for (name, results), marker in zip(instance.results.items(), itertools.cycle(MARKERS)):
+        points = points_of([sorted(results, key=first_value)[(len(results) - 1) // 2]])
+        xs = [point[across] for point in points]
+        ys = [point[down] for point in points]
+        axes.plot(xs, ys, marker, color=colours[name], markersize=5, fillstyle="none")
+    axes.set(xlabel=literal(across, 40), ylabel=literal(down, 40))
+    part = ", in the first two objectives" if others else ""
+    axes.set_title(f"The front of the median run{part}", loc="left", fontsize=10)
+
+
 def _wrapped(name: str) -> str:
     lines = textwrap.wrap(name, LABEL_WIDTH, max_lines=LABEL_LINES, placeholder="\u2026")
     return "\n".join(literal(line, LABEL_WIDTH) for line in lines)
@@ -99,7 +116,7 @@ def draw(instance: InstanceRuns, colours: Mapping[str, Any], known: float | None
     figure.subplots_adjust(left=0.08, right=0.76, bottom=BOTTOM / height, top=1 - TOP / height, wspace=0.08)
     for axes in (convergence, boxes):
         axes.tick_params(which="both", labelsize=8)
-    _draw_convergence(convergence, instance, colours)
+    (_draw_fronts if instance.box else _draw_convergence)(convergence, instance, colours)
     _draw_boxes(boxes, instance, colours)
     if known is not None:
         convergence.axhline(known, color="0.4", linestyle="--", linewidth=1)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import jinja2
 
-from popsearch.report import charts, significance
+from popsearch.report import charts, hypervolume, significance
 from popsearch.report.reading import StoredRun
 from popsearch.report.summary import InstanceRuns, Known, by_problem, configurations
 from popsearch.report.tables import ReportTable, cell_text
@@ -17,11 +17,11 @@ MAX_OPEN_INSTANCES = 6
 IN_THE_HEADING = {"problem", "instance", "objective", "sense"}
 
 
-def _by_instance(summary: ReportTable) -> dict[str, ReportTable]:
+def _by_instance(table: ReportTable, left_out: set[str]) -> dict[str, ReportTable]:
     rows = defaultdict(list)
-    for row in summary.rows:
+    for row in table.rows:
         rows[row["instance"]].append(row)
-    columns = [column for column in summary.columns if column not in IN_THE_HEADING]
+    columns = [column for column in table.columns if column not in left_out]
     return {label: ReportTable(columns, own) for label, own in rows.items()}
 
 
@@ -55,10 +55,12 @@ def render(
         problems=by_problem(instances),
         anchors={instance.label: f"instance-{number}" for number, instance in enumerate(instances, 1)},
         known=known,
-        unmatched=[instance.label for instance in instances if known is not None and instance.label not in known],
+        unmatched=[] if known is None else [own.label for own in instances if not (own.box or own.label in known)],
         repeating=[instance.label for instance in instances if _repeats_seeds(instance)],
         tables=tables,
-        details=_by_instance(tables["summary"]),
+        details=_by_instance(tables["summary"], IN_THE_HEADING),
+        references=_by_instance(tables["references"], {"instance"}),
+        margin=hypervolume.MARGIN,
         are_open=len(instances) <= MAX_OPEN_INSTANCES,
         level=significance.LEVEL,
         fewest_pairs=significance.FEWEST_PAIRS,

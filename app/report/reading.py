@@ -4,6 +4,7 @@ import json
 import math
 import os
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ import yaml
 
 from popsearch.common.errors import in_file
 from popsearch.common.files.source import Source
-from popsearch.folder import CONFIG, FAILURE
+from popsearch.engine.algorithms import Algorithm
+from popsearch.folder import CONFIG, FAILURE, POINT
+from popsearch.report.hypervolume import Box, without_rows
 from popsearch.result import FILE_NAME, REASONS, UNFINISHED, Result, objectives_of
 
 
@@ -30,6 +33,13 @@ class StoredRun:
     """Only what the user set, where that is known."""
     instance: str = ""
     configuration: str = ""
+    box: Box | None = None
+    """Of a finished run with a front: the one in which all fronts of its instance are measured."""
+
+    @cached_property
+    def scored(self) -> Result | None:
+        """The result as it is compared with others, which for a front is by its hypervolume."""
+        return self.box.scored(self.result) if self.box and self.result else self.result
 
     def section(self, key: str) -> dict[str, Any]:
         """A group of the config, or nothing if it is missing or damaged."""
@@ -45,6 +55,14 @@ class StoredRun:
     def file(self) -> str:
         """The name of the instance's file, or "" if it had none."""
         return Path(str(self.config.get("instance") or "")).name
+
+    @property
+    def seeks_front(self) -> bool:
+        """Whether the run has searched for a front, or was to."""
+        if self.result:
+            return bool(self.result.front or self.config.get("front"))
+        algorithm = Algorithm.kinds.get(str(self.section("algorithm").get("name")))
+        return bool(self.config.get("front") or (algorithm and algorithm.finds_front))
 
     @property
     def seed(self) -> int | None:
@@ -71,7 +89,9 @@ def read_runs(root: Path) -> list[StoredRun]:
     for place, folders, files in os.walk(root, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith("."))  # .hydra has a config too
         if {FILE_NAME, FAILURE, CONFIG} & set(files):
-            runs.append(_read(Path(place), os.path.relpath(place, root), set(files)))
+            run = _read(Path(place), os.path.relpath(place, root), set(files))
+            if POINT not in run.config:  # a point that was picked from a front is no run
+                runs.append(run)
     if not runs:
         raise in_file(root, None, f"holds no runs: no {FILE_NAME}, {FAILURE} or {CONFIG} is in or under it")
     return runs
@@ -102,6 +122,7 @@ def _with_result(place: Path, name: str) -> StoredRun:
     except ValueError as error:
         cause = str(error).replace(str(place / FILE_NAME), FILE_NAME)
         return StoredRun(folder=name, state="damaged", error=cause, config=_mapping(place / CONFIG))
+    result = without_rows(result)
     run = StoredRun(folder=name, state="finished", result=result, config=result.config, asked=result.asked)
     if result.stopped in UNFINISHED:
         return replace(run, state="interrupted", error=f"stopped because {REASONS[result.stopped]}")
@@ -114,6 +135,11 @@ def _are_numbers(*values: object) -> bool:
     return all(isinstance(value, int | float) and abs(value) < math.inf for value in values)
 
 
+def _is_point(point: object, result: Result) -> bool:
+    values = point.get("objective") if isinstance(point, dict) else None
+    return isinstance(values, dict) and values.keys() == result.objective.keys() and _are_numbers(*values.values())
+
+
 def _damaged_key(result: Result) -> str | None:
     """`Result.load` checks that keys are there, but not what they hold."""
     kinds = {
@@ -121,7 +147,7 @@ def _damaged_key(result: Result) -> str | None:
         dict: ("objective", "config", "asked"),
         int: ("seed", "iterations", "evaluations"),
         bool: ("maximised",),
-        list: ("history",),
+        list: ("history", "front", "later_maximised"),
     }
     for kind, keys in kinds.items():
         for key in keys:
@@ -129,6 +155,8 @@ def _damaged_key(result: Result) -> str | None:
                 return key
     if not (result.objective and _are_numbers(*result.objective.values())):
         return "objective"
+    if not all(_is_point(point, result) for point in result.front):
+        return "front"
     name = objectives_of(result).first.name
     if not all(isinstance(row, dict) and _are_numbers(row.get("seconds"), row.get(name)) for row in result.history):
         return "history"

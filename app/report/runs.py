@@ -1,6 +1,7 @@
 """All runs under a folder, labelled by instance and configuration."""
 
 import os
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from popsearch.report.configuration_labels import label_configurations
+from popsearch.report.hypervolume import Box, points_of
 from popsearch.report.instance_labels import label_instances
 from popsearch.report.reading import StoredRun, first_value, read_runs
 from popsearch.result import objectives_of
@@ -22,17 +24,31 @@ OF_THE_RESULT = (
 def gather(folder: Path) -> list[StoredRun]:
     """The runs under a folder, with their labels."""
     runs = read_runs(folder)
-    runs = [replace(run, instance=label) for run, label in zip(runs, label_instances(runs), strict=True)]
+    # A front and a single solution answer different questions, so their runs count as of different instances.
+    runs = [
+        replace(run, instance=f"{label} (front)" if run.seeks_front else label)
+        for run, label in zip(runs, label_instances(runs), strict=True)
+    ]
     labels = label_configurations(runs)
-    return [replace(run, configuration=label) for run, label in zip(runs, labels, strict=True)]
+    return _with_boxes([replace(run, configuration=label) for run, label in zip(runs, labels, strict=True)])
+
+
+def _with_boxes(runs: list[StoredRun]) -> list[StoredRun]:
+    results = defaultdict(list)
+    for run in runs:
+        if run.state == "finished" and run.result and run.result.front:
+            results[run.instance].append(run.result)
+    boxes = {label: Box.around(objectives_of(own[0]), points_of(own)) for label, own in results.items()}
+    return [replace(run, box=boxes.get(run.instance)) if run.state == "finished" else run for run in runs]
 
 
 def _row(run: StoredRun) -> dict[str, Any]:
     row = {key: getattr(run, key) for key in (*OF_THE_RUN, "error")}
-    if result := run.result:
+    if run.result and (result := run.scored):
         row |= {"objective": objectives_of(result).first.name, "value": first_value(result)}
         row |= {key: getattr(result, key) for key in OF_THE_RESULT}
-        row |= {f"objective.{name}": value for name, value in result.objective.items()}
+        row |= {f"objective.{name}": value for name, value in run.result.objective.items()}
+        row |= {"points": len(result.front)} if result.front else {}
     return row
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from popsearch.problems.charts import natural
 from popsearch.report.costs import Cost, cost_of, mean_cost
+from popsearch.report.hypervolume import Box
 from popsearch.report.reading import StoredRun, first_value
 from popsearch.report.tables import ReportTable
 from popsearch.result import Result, objectives_of, show
@@ -26,6 +27,8 @@ class InstanceRuns:
     """The results of the finished runs, by configuration."""
     left_out: Counter[str]
     """How many other runs each configuration has."""
+    box: Box | None = None
+    """Where its runs have fronts, the box of their hypervolumes."""
 
     @property
     def example(self) -> Result:
@@ -34,8 +37,8 @@ class InstanceRuns:
 
     @property
     def problem(self) -> str:
-        """The name of the problem."""
-        return self.example.problem
+        """The name of the problem. Its fronts are summed up and tested apart from its single solutions."""
+        return f"{self.example.problem} fronts" if self.box else self.example.problem
 
     @property
     def objective(self) -> str:
@@ -84,12 +87,13 @@ def by_instance(runs: Sequence[StoredRun]) -> list[InstanceRuns]:
     for label, group in groups.items():
         results = defaultdict(list)
         for run in group:
-            if run.result and run.state == "finished":
-                results[run.configuration].append(run.result)
+            if run.scored and run.state == "finished":
+                results[run.configuration].append(run.scored)
         if results:
             files = sorted({run.file for run in group if run.file})
             left_out = Counter(run.configuration for run in group if run.state != "finished")
-            instances.append(InstanceRuns(label, files, dict(results), left_out))
+            box = next((run.box for run in group if run.box), None)
+            instances.append(InstanceRuns(label, files, dict(results), left_out, box))
     return sorted(instances, key=lambda instance: (instance.problem, natural(instance.label)))
 
 
@@ -119,6 +123,8 @@ def _statistics(instance: InstanceRuns, name: str, known: float | None) -> dict[
         "mean seconds": fmean(result.seconds for result in results),
         "best in full": show(best.objective) if len(best.objective) > 1 else None,
     }
+    if instance.box:
+        row["mean points"] = fmean(len(result.front) for result in results)
     if known is not None:
         row["best gap %"] = instance.gap(first_value(best), known)
         row["mean gap %"] = instance.gap(instance.means[name], known)
@@ -146,6 +152,8 @@ def instance_table(instances: Sequence[InstanceRuns], known: Known) -> ReportTab
     columns += ["best", "mean", "std", "median", "worst"]
     if known is not None:
         columns += ["best known", "best gap %", "mean gap %"]
+    if any(instance.box for instance in instances):
+        columns.append("mean points")
     return ReportTable([*columns, "mean seconds", "best in full"], rows)
 
 
@@ -187,6 +195,17 @@ def configuration_table(instances: Sequence[InstanceRuns], known: Known) -> Repo
     if known is not None:
         columns += ["instances with a gap", "mean gap %"]
     return ReportTable(columns, rows)
+
+
+def reference_table(instances: Sequence[InstanceRuns]) -> ReportTable:
+    """A row for each objective of each instance with fronts: the corners of the box of its hypervolumes."""
+    rows = [
+        {"instance": instance.label, "objective": name, "ideal": ideal, "reference": instance.box.reference[name]}
+        for instance in instances
+        if instance.box
+        for name, ideal in instance.box.ideal.items()
+    ]
+    return ReportTable(["instance", "objective", "ideal", "reference"], rows)
 
 
 def failure_table(runs: Sequence[StoredRun]) -> ReportTable:

@@ -31,7 +31,7 @@ def cell_text(value: Any, column: str = "") -> str:
         return f"{value:.3g}"
     if column in {"best gap %", "mean gap %", "mean seconds", "mean rank"}:
         return f"{value:.2f}"
-    if column in {"best", "worst", "best known"}:
+    if column in {"best", "worst", "best known", "ideal", "reference"}:
         return f"{value:.10g}"
     return f"{value:.2f}" if abs(value) >= 10 else f"{value:.4g}"
 
