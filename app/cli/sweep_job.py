@@ -27,6 +27,7 @@ from popsearch.cli.sharing import Slots
 from popsearch.cli.working_folder import working_folder
 from popsearch.common.errors import InputError, InternalError
 from popsearch.common.files.atomic import write_text
+from popsearch.common.files.report import counted
 from popsearch.interrupt import Interrupt
 from popsearch.request import Request
 from popsearch.result import FILE_NAME, UNFINISHED, Result, objectives_of, show
@@ -150,7 +151,8 @@ def _run(config: Config, place: Path, sweep: Sweep, number: int, interrupt: Inte
         with working_folder(_placed(request, place, sweep.attempt), chdir=sweep.chdir) as placed:
             result = run_with_progress(placed, interrupt, may_be_live=False)
         (place / folder.FAILURE).unlink(missing_ok=True)
-        print(f"{place}: {show(result.objective)} ({result.status})", flush=True)
+        front = f", the first of a front of {counted(len(result.front), 'point')}" if result.front else ""
+        print(f"{place}: {show(result.objective)} ({result.status}){front}", flush=True)
     return Ending.of(place, "cut off" if result.stopped in UNFINISHED else "done", result)
 
 

@@ -15,6 +15,7 @@ from cases import EXAMPLES
 
 import popsearch
 from popsearch import Result
+from popsearch.engine.algorithms import Nsga2
 
 PROBLEM = "jobshop"
 GA = ["algorithm=ga", "algorithm.seeded=false", "stop.iterations=3", "backend=cpu", "backend.threads=1"]
@@ -124,3 +125,20 @@ def test_processes_share_a_study_that_outlives_signals():
     assert all(path.stat().st_mtime_ns == written for path, written in kept.items())
     assert text("one").partition("Trials:")[2] == text("two").partition("Trials:")[2] != ""
     assert os.listdir("out/experiment") == ["tuned.yaml"]
+
+
+def test_fronts_are_tuned_by_hypervolume(cli, monkeypatch):
+    # As plain Python, the default search would take minutes.
+    monkeypatch.setattr("popsearch.seeking_front.Pareto", Nsga2)
+    monkeypatch.setattr("popsearch.cli.tuning.holdout.FEWEST_RUNS", 1)
+    Path("lines").mkdir()
+    for number in (1, 2):
+        popsearch.write(popsearch.generate("balancing", 6, number, stations=3), f"lines/{number}.json")
+    study = ["tune", "lines", "algorithm=nsga2", "algorithm.population=2,4", "stop.iterations=1", "backend=debug"]
+    assert "tune it with front=true" in cli(*study)[2]
+    assert "best has no use" in cli(*study, "front=true", "best=best.csv")[2]
+    status, printed, err = cli(*study, "front=true", "seeds=1", "output=out")
+    assert status == 0, err
+    assert "mean gap in hypervolume" in printed
+    assert cli(*shlex.split(printed.splitlines()[-1])[1:], "output=again", "pictures=false", "backend=debug")[0] == 0
+    assert Result.load("again").front

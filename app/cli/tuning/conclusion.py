@@ -39,9 +39,10 @@ def conclude(tuner: Tuner, held: list[InstanceFile]) -> int:
     config = space.config(space.with_fixed(winner["settings"]))
     rivals = _rivals(space)
     base = "the best known values" if options.best else next(iter(rivals))
+    measure = " in hypervolume" if config.front else ""
     lines = [
         f"The winner is {label}: {as_words(winner['settings'])}",
-        f"Where it was tuned, which flatters it, its mean gap to {base} is {winner['gaps'][0]:+.2f}%.",
+        f"Where it was tuned, which flatters it, its mean gap{measure} to {base} is {winner['gaps'][0]:+.2f}%.",
     ]
     log.info("Testing the winner on %s", listed(file.path for file in held))
     try:

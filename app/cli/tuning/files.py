@@ -36,6 +36,7 @@ def _experiment(request: Request) -> dict[str, Any]:
     return {
         "experiment": {"name": EXPERIMENT, "problem": request.instance.problem, "stages": stages},
         "problem": request.origin["problem"],
+        **({"front": True} if request.front else {}),
         "stop": request.stop.or_default().model_dump(exclude_none=True),
         **({"islands": request.islands.model_dump(exclude_none=True)} if request.islands else {}),
     }

@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+from popsearch.common.errors import InputError
 from popsearch.common.objectives import VIOLATION
 from popsearch.report.costs import Cost, cost_of, mean_cost
+from popsearch.report.hypervolume import Box, points_of
 from popsearch.result import Result, objectives_of
 
 # Optuna takes one number. In it each objective weighs so much of the one before, so it decides near ties only.
@@ -14,9 +16,19 @@ LATER_WEIGHT = 1e-6
 INFEASIBLE_GAP = 10_000
 
 
+def scored(result: Result, untuned: Sequence[Result]) -> Result:
+    """A result as it is compared. A front counts by its hypervolume, in the box around the untuned fronts."""
+    if not result.front:
+        return result
+    if not (points := points_of(untuned)):
+        instance = result.config.get("instance")
+        raise InputError(f"{instance}: no untuned run found a feasible solution, so there is no front to compare with")
+    return Box.around(objectives_of(result), points).scored(result)
+
+
 def reference(untuned: Sequence[Result], best: float | None) -> Cost:
     """An instance's mean cost without tuning, with the best known value, if there is one, for the first objective."""
-    feasible = [result for result in untuned if result.status != "infeasible"]
+    feasible = [scored(result, untuned) for result in untuned if result.status != "infeasible"]
     first, *later = mean_cost(map(cost_of, feasible or untuned))
     if best is not None:
         first = Fraction(str(objectives_of(untuned[0]).first.key(best)))

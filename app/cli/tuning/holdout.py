@@ -70,6 +70,8 @@ def run_holdout(options: Options, instances: list[InstanceFile], configs: Mappin
         results = {
             label: [store.result(Run(config, instance, seed)) for seed in seeds] for label, config in labelled.items()
         }
-        base = gaps.reference(list(results.values())[1], instance.best)
+        untuned = list(results.values())[1]
+        base = gaps.reference(untuned, instance.best)
+        results = {label: [gaps.scored(result, untuned) for result in own] for label, own in results.items()}
         runs.append([{label: gaps.gaps(own[place], base) for label, own in results.items()} for place in range(count)])
     return Holdout(runs)

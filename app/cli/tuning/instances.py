@@ -63,6 +63,8 @@ def _evenly_spaced(count: int, share: float) -> set[int]:
 def split(options: Options, config: Config) -> tuple[list[InstanceFile], list[InstanceFile]]:
     """The instances to tune on and those to test on, read with the problem's options in `config`."""
     table = Path(options.best).expanduser() if options.best else None
+    if table and config.front:
+        raise InputError("best has no use with front=true: fronts are scored by hypervolume, against the untuned runs")
     files = _read(options.instance, config, table, [])
     if isinstance(options.holdout, str):
         others = _read(options.holdout, config, table, files)

@@ -14,7 +14,7 @@ from popsearch.common.records import Count, Positive, Record
 
 DEFAULT_TRIALS = 50
 # What may be set beside the method. It is the same for the defaults and for every trial.
-CONDITION_KEYS = {"problem", "stop", "backend", "islands"}
+CONDITION_KEYS = {"problem", "stop", "backend", "islands", "front"}
 
 
 class Options(Record):

@@ -58,7 +58,9 @@ class Prober:
         if words not in self._faults:
             try:
                 request = request_for(self._space.config(settings).model_copy(update={"instance": self._instance}))
-                solve(replace(request, stop=Stop(iterations=0, seconds=request.stop.seconds), islands=None))
+                result = solve(replace(request, stop=Stop(iterations=0, seconds=request.stop.seconds), islands=None))
+                if result.config.get("front") and not request.front:  # its rivals would search for one solution
+                    raise InputError(f"algorithm={result.algorithm} searches for a front: tune it with front=true")
                 self._faults[words] = None
             except InputError as error:
                 self._faults[words] = str(error)

@@ -12,6 +12,7 @@ from popsearch.cli.requesting import request_for
 from popsearch.cli.tuning.instances import InstanceFile
 from popsearch.common.errors import InputError, InternalError, in_file
 from popsearch.interrupt import Interrupt
+from popsearch.report.hypervolume import without_rows
 from popsearch.request import Request
 from popsearch.result import FILE_NAME, REASONS, UNFINISHED, Result
 from popsearch.runner import execute
@@ -92,7 +93,9 @@ class RunStore:
         with FileLock(self.folder / LOCKS / name, timeout=timeout):
             if not path.exists():
                 result = _result_of(run)
-                (result if self.is_for_reports else replace(result, solution=[], history=[], data={})).save(path)
+                if not self.is_for_reports:
+                    result = replace(without_rows(result), solution=[], history=[], data={})
+                result.save(path)
         return Result.load(path)
 
     def results(self, runs: list[Run]) -> list[Result]:

@@ -7,6 +7,7 @@ import random
 import warnings
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from statistics import fmean
 
 import optuna
@@ -20,6 +21,7 @@ from popsearch.cli.tuning.runs import LOCKS, Run, RunError, RunStore
 from popsearch.cli.tuning.space import Space, as_words
 from popsearch.cli.tuning.storage import study_lock
 from popsearch.report.costs import Cost, mean_cost
+from popsearch.result import Result
 
 log = logging.getLogger("popsearch")
 
@@ -46,14 +48,19 @@ class Tuner:
         """The seeds of every trial's runs."""
         return range(self.options.seed, self.options.seed + self.options.seeds)
 
+    @cached_property
+    def _untuned(self) -> list[list[Result]]:
+        """For each instance, the results of its untuned runs."""
+        config = self.space.config(self.space.untuned())
+        store = RunStore(self.options.folder)
+        runs = [[Run(config, instance, seed) for seed in self.seeds] for instance in self.instances]
+        store.results([run for own in runs for run in own])
+        return list(map(store.results, runs))
+
     def references(self) -> list[Cost]:
         """Each instance's reference. They are stored with the study, so that all its gaps are to the same."""
         if "references" not in self.study.user_attrs:
-            config = self.space.config(self.space.untuned())
-            store = RunStore(self.options.folder)
-            runs = [[Run(config, instance, seed) for seed in self.seeds] for instance in self.instances]
-            store.results([run for own in runs for run in own])
-            costs = [gaps.reference(store.results(own), own[0].instance.best) for own in runs]
+            costs = [gaps.reference(own, file.best) for own, file in zip(self._untuned, self.instances, strict=True)]
             self.study.set_user_attr("references", [list(map(str, cost)) for cost in costs])
         return [tuple(map(Fraction, cost)) for cost in self.study.user_attrs["references"]]
 
@@ -149,7 +156,10 @@ class Tuner:
         found = []
         for round_number, seed in enumerate(self.seeds):
             for place in order:
-                found.append(gaps.gaps(store.result(Run(config, self.instances[place], seed)), references[place]))
+                result = store.result(Run(config, self.instances[place], seed))
+                if result.front:
+                    result = gaps.scored(result, self._untuned[place])
+                found.append(gaps.gaps(result, references[place]))
                 trial.report(gaps.score(found[-1]), step=round_number * count + place)
                 # The pruner spares a trial whose mean leads, but only after its test, which ties make slow.
                 if fmean(map(gaps.score, found)) > best and trial.should_prune():
