@@ -8,7 +8,8 @@ from pydantic import Field, model_validator
 from popsearch.common.errors import InputError
 from popsearch.common.numbers import Number, check_total
 from popsearch.common.objectives import Objectives
-from popsearch.common.records import Amount, Many, Name, look_up
+from popsearch.common.records import Amount, Many, Name, Signed, look_up
+from popsearch.problems.lines.increments import least_time, sizes_of
 from popsearch.problems.lines.instance import ProductionLine, Task
 
 
@@ -17,8 +18,11 @@ class Removal(Task):
 
     after_any: Many[Name] = ()
     """Its OR predecessors: if there are any, at least one must be done before it, as well as all of `after`."""
-    slowed_by: dict[Name, Amount] = Field(default_factory=dict)
-    """For each task whose part is in the way, by its id, how much longer this one takes if it comes before that."""
+    slowed_by: dict[Name, Signed] = Field(default_factory=dict)
+    """For each task whose part is in the way, by its id, how much longer this one takes if it comes before that.
+
+    A negative value shortens it.
+    """
     hazardous: bool = False
     """Whether the part is hazardous. The objective `hazard` sums the positions of such tasks in the working order."""
     demand: Amount = 0
@@ -50,12 +54,15 @@ class Disassembly(ProductionLine):
             look_up(list(task.slowed_by), self.numbers, f"task '{task.id}' is slowed by", ("tasks", number))
             if task.id in task.slowed_by:
                 raise InputError(f"task '{task.id}' is slowed by itself", ("tasks", number))
+            if (least := least_time(task.time, task.slowed_by)) < 0:
+                cause = f"the negative values of slowed_by leave task '{task.id}' a time of {least}"
+                raise InputError(cause, ("tasks", number))
         check_total(len(self.tasks) * sum(task.demand for task in self.tasks), "the demand")
         return self
 
     def other_times(self) -> list[Number]:
-        """The cycle time and the extra times."""
-        return [self.cycle_time, *(extra for task in self.tasks for extra in task.slowed_by.values())]
+        """The cycle time and the sizes of the extra times."""
+        return [self.cycle_time, *(size for task in self.tasks for size in sizes_of(task.slowed_by))]
 
     def declared_objectives(self) -> Objectives:
         """The four objectives of Kalayci and Gupta."""
