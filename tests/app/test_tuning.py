@@ -15,7 +15,7 @@ from cases import EXAMPLES
 
 import popsearch
 from popsearch import Result
-from popsearch.engine.algorithms import Nsga2
+from popsearch.engine.algorithms import Nsga2, Pareto
 
 PROBLEM = "jobshop"
 GA = ["algorithm=ga", "algorithm.seeded=false", "stop.iterations=3", "backend=cpu", "backend.threads=1"]
@@ -129,8 +129,7 @@ def test_processes_share_a_study_that_outlives_signals():
 
 def test_fronts_are_tuned_by_hypervolume(cli, monkeypatch):
     # As plain Python, the default search would take minutes.
-    monkeypatch.setattr("popsearch.seeking_front.Pareto", Nsga2)
-    monkeypatch.setattr("popsearch.cli.tuning.holdout.FEWEST_RUNS", 1)
+    monkeypatch.setattr(Pareto, "configured", lambda settings: Nsga2(population=2))
     Path("lines").mkdir()
     for number in (1, 2):
         popsearch.write(popsearch.generate("balancing", 6, number, stations=3), f"lines/{number}.json")
