@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 from popsearch.common.dates import is_date
 from popsearch.common.errors import InputError, listed, shorten
 from popsearch.common.files import cells as texts
-from popsearch.common.files import report
+from popsearch.common.files import preparing, report
 from popsearch.common.files.cells import WHOLE_AS_DECIMAL, Names, is_empty
 from popsearch.common.files.columns import Columns, Header
 from popsearch.common.files.headings import heading_of
 from popsearch.common.files.measuring import Measure, Measuring, choice
-from popsearch.common.files.sheets import Sheet, SheetRow, Spanned
+from popsearch.common.files.sheets import Sheet, SheetRow
 from popsearch.common.files.workbooks import UNCALCULATED
 from popsearch.common.numbers import Number
-from popsearch.common.units import TIME, units_in
+from popsearch.common.units import TIME
 
 MIDNIGHT = " 00:00:00"
 FAULTS = {UNCALCULATED, "#REF!", "#N/A", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
@@ -38,54 +38,28 @@ class Table:
         self.measuring = measuring
         self.places = {key: places[0] for key, places in header.places.items()}
         """The column of each key. Where a key has several, the first is given the text of all."""
-        self.rows = [Cells(self, *row) for row in rows if row[1] != header.cells]
-        self.units = {place: heading_of(cell).unit for place, cell in enumerate(header.cells)}
-        """What each column's heading gives as its unit."""
-        is_free = [
-            bool(cell) and place not in {*header.taken, *header.rivals, *header.ignored}
-            for place, cell in enumerate(header.cells)
-        ]
-        self.matrix = [place for place, free in enumerate(is_free) if free and columns.has_more]
+        rows = [row for row in rows if row[1] != header.cells]
+        if below := preparing.units_below(columns, header, rows[0][1] if rows else []):
+            report.note(sheet.about(f"line {rows.pop(0)[0]} holds the units"))
+        self.rows = [Cells(self, *row) for row in preparing.joined(columns, header, rows)]
+        claimed = {*header.taken, *header.rivals, *header.ignored}
+        self.matrix = [n for n, cell in enumerate(header.cells) if cell and columns.has_more and n not in claimed]
         """The columns that are data under any heading."""
         self.matrix_holds = "times"
+        units = {place: heading_of(cell).unit for place, cell in enumerate(header.cells)} | below
+        self.units = preparing.with_matrix_unit(
+            units, self.matrix, self.places.get(columns.required[0], -1), sheet.name
+        )
+        """What each column has as its unit."""
         self.next_row: int | None = None
         """The place among the sheet's rows of the header that ends this table, if one does."""
         self._names: dict[str, dict[str, str]] = {}
         self._measures: dict[tuple[str, int | None], Measure] = {}
         self._only_days: dict[tuple[str, ...], bool] = {}
         self._distinct: dict[int, set[str]] = {}
-        self._take_row_of_units()
-        # A matrix may name its unit in its corner, or in its sheet's name.
-        for unit in (self.units.get(self.places.get(columns.required[0], -1), ""), heading_of(sheet.name).unit):
-            self.units |= {place: unit for place in self.matrix if not units_in(self.units[place], TIME)}
-        self._join_columns()
 
     def __iter__(self) -> Iterator["Cells"]:
         return iter(self.rows)
-
-    def _take_row_of_units(self) -> None:
-        first = self.rows[0].cells if self.rows else []
-        below = {place: cell for place, cell in enumerate(first) if cell and cell != self.header.label(place)}
-        measured = [(below.get(self.places.get(key, -1), ""), unit) for key, unit in self.columns.measures.items()]
-        measured += [(below.get(place, ""), TIME) for place in self.matrix if self.columns.measures]
-        is_nameless = self.places.get(self.columns.required[0], 0) not in below and bool(self.columns.template)
-        has_units = any(units_in(text, unit) or (is_nameless and text) for text, unit in measured)
-        has_units |= is_nameless and bool(below) and all(map(is_empty, below.values()))
-        if has_units and not any(
-            letter.isdigit() for cell in below.values() for letter in (cell[0], cell[-1].strip("23"))
-        ):
-            self.units |= {place: cell.lower().strip("()[]") for place, cell in below.items()}
-            report.note(self.sheet.about(f"line {self.rows.pop(0).line} holds the units"))
-
-    def _join_columns(self) -> None:
-        for key, places in self.header.places.items():
-            if len(places) > 1 and key in self.columns.numbers:
-                raise InputError(f"problem.columns gives '{key}' several columns, but it takes one")
-            for number, row in enumerate(self.rows) if len(places) > 1 else ():
-                parts = [cell for place in places if (cell := row.at(place)) and not isinstance(cell, Spanned)]
-                cells = row.cells + [""] * (places[0] + 1 - len(row.cells))
-                cells[places[0]] = ("\n" if key in self.columns.lists else " ").join(parts)
-                self.rows[number] = Cells(self, row.line, cells)
 
     def error(self, line: int, cause: str) -> InputError:
         """An error that names the file, the sheet and a line."""

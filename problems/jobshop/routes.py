@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from popsearch.common.errors import listed
 from popsearch.common.files import report
 from popsearch.common.files.cells import Names
 from popsearch.common.files.headings import compact
@@ -100,11 +101,8 @@ class Routes:
         """A name that comes back later in a route, on a machine that it had before, is a further operation."""
         table = self._table
         repeats = choice(self._options, "repeats", "alternatives", "steps")
-        if (
-            repeats == "alternatives"
-            or "plans" in table.places
-            or len(set(zip(self._jobs, names, strict=True))) == len(names)
-        ):
+        has_repeats = len(set(zip(self._jobs, names, strict=True))) < len(names)
+        if not has_repeats or repeats == "alternatives" or "plans" in table.places:
             return names
         machines = table.column(table.places.get("machine", 0))
         are_distinct = len(set(zip(self._jobs, names, machines, strict=True))) == len(names)
@@ -124,20 +122,15 @@ class Routes:
                 visits[job, name] += 1
                 known.clear()
                 if is_evident:
-                    report.note(
-                        "a name that comes back in a route on the same machine is a further step, as in 'name#2'"
-                    )
-            elif crew in known:
-                doubts.setdefault("on the same machine, and is done once", (row, f"'{name}' of job {job}"))
-            elif comes_back and not rank(name):
-                doubts.setdefault(
-                    "on another machine, which is read as an alternative", (row, f"'{name}' of job {job}")
-                )
+                    report.note("a name that comes back in a route on the same machine is a further step, 'name#2'")
+            elif crew in known or (comes_back and not rank(name)):
+                doubt = "the same machine, and is done once" if crew in known else "another machine, as an alternative"
+                doubts.setdefault(doubt, (row, f"'{name}' of job {job}"))
             known.add(crew)
             last[job] = name
             own_names.append(_visit(name, visits[job, name]))
         for doubt, (row, what) in doubts.items():
-            row.warn(f"{what} stands again {doubt}; problem.repeats=steps makes it a further step")
+            row.warn(f"{what} stands again on {doubt}; problem.repeats=steps makes it a further step")
         return own_names
 
     def put_in_order(self, jobs: dict[str, dict[str, Any]]) -> None:
@@ -154,14 +147,10 @@ class Routes:
             if (in_order := sorted(operations, key=ranks.__getitem__)) == list(operations):
                 continue
             if not (self._ranks or order):
-                doubt = (
-                    f"the operations of job {name} run in the order of their rows, {', '.join(list(operations)[:8])}"
-                )
+                doubt = f"the operations of job {name} run in the order of their rows, {listed(operations)}"
                 self._table.sheet.warn(None, f"{doubt}; problem.order=numbers runs them by their numbers")
                 return
-            report.note(
-                "operations run in the order of their numbers, not of their rows; problem.order=rows undoes that"
-            )
+            report.note("operations are put in the order of their numbers; problem.order=rows keeps that of the rows")
             job["operations"] = {own: operations[own] for own in in_order}
 
     def take_predecessors(self, jobs: dict[str, dict[str, Any]]) -> None:
@@ -176,11 +165,10 @@ class Routes:
         for row, job, name in zip(table, self._jobs, self.names, strict=True):
             before = row.names("predecessors", known[job])
             operations = [one if one in jobs[job]["operations"] else steps[job].get(one) for one in before]
+            is_first = name == next(iter(jobs[job]["operations"]))
             if all(operations) and name not in operations:
                 arcs[job] |= dict.fromkeys((str(one), name) for one in operations)
-            elif known_jobs.issuperset(before := row.names("predecessors", known_jobs)) and name == next(
-                iter(jobs[job]["operations"])
-            ):
+            elif is_first and known_jobs.issuperset(before := row.names("predecessors", known_jobs)):
                 row.agree(jobs[job], "after", before, f"what job {job} comes after")
             else:
                 cause = f"must name other operations of job {job}, or in its first row other jobs"
@@ -190,8 +178,8 @@ class Routes:
             if arcs[job].keys() != set(pairwise(jobs[job]["operations"])):
                 jobs[job] |= {"arcs": list(arcs[job]), "overlap": overlap == "true"}
                 if overlap is None:
-                    doubt = "a job does one operation at a time, even where its predecessors would allow more"
-                    table.sheet.warn(None, f"{doubt}; problem.overlap=true lifts that")
+                    doubt = "only its predecessors order a job's operations, and it does one at a time"
+                    table.sheet.warn(None, f"{doubt}; problem.overlap=true allows more")
 
 
 def _visit(name: str, number: int) -> str:

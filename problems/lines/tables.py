@@ -101,7 +101,7 @@ def _labelled_values(book: Book, table: Table) -> Iterator[tuple[Sheet, int, str
                 texts = [text for text in (whole[2] if whole else beside, *under) if text[:1].isdigit()]
                 if key in CONSTANTS and texts:
                     book.consulted.add(sheet)
-                    table.keep([row for row in table if row.cells is not cells or row.text("id") != cell])
+                    table.keep([row for row in table if row.line != line or row.text("id") != cell])
                     yield sheet, line, key, label, texts[0]
 
 

@@ -137,6 +137,11 @@ def test_two_sheets_of_bare_numbers_with_a_third_for_due_dates(tmp_path):
     assert [job.due for job in shop.jobs] == [8, 9]
 
 
+def test_machines_named_like_units_are_no_row_of_units(tmp_path):
+    shop = read(tmp_path, {"Times": "Job,O1,O2 / A,3,2", "Machines": "Job,O1,O2 / A,M,S"})
+    assert routes_of(shop) == {"A": [{"M": 3}, {"S": 2}]}
+
+
 def test_side_tables_may_spell_names_otherwise(tmp_path):
     sheets = {"Plan": f"{HEADER} / {ROWS}", "Transport": "From,m1,m2,Remark / M1,,7,checked"}
     assert read(tmp_path, sheets).transport == {"M1": {"M2": 7}}
