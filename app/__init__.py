@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from popsearch.api import check, example, generate, read, solve
     from popsearch.common.errors import InputError
     from popsearch.engine.context import Progress
+    from popsearch.picking import pick
     from popsearch.problems.assembly.instance import Assembly, Connector
     from popsearch.problems.balancing.instance import Balancing
     from popsearch.problems.checking import CheckResult, Verdict
@@ -59,6 +60,7 @@ __all__ = [
     "generate",
     "load_runs",
     "operators",
+    "pick",
     "read",
     "solve",
     "write",
@@ -70,6 +72,7 @@ _HOMES = {
     "api": ("check", "example", "generate", "read", "solve"),
     "common.errors": ("InputError",),
     "engine.context": ("Progress",),
+    "picking": ("pick",),
     "problems.assembly.instance": ("Assembly", "Connector"),
     "problems.balancing.instance": ("Balancing",),
     "problems.checking": ("CheckResult", "Verdict"),

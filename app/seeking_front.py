@@ -6,7 +6,7 @@ from popsearch.common.errors import InputError
 from popsearch.engine.algorithms import Algorithm, Auto, Pareto
 from popsearch.engine.checkpoint import Snapshot
 from popsearch.engine.stages import Stage
-from popsearch.problems.registry import problem_of
+from popsearch.front_points import with_front_objectives
 from popsearch.request import Request
 
 
@@ -21,8 +21,7 @@ def with_front(request: Request, snapshot: Snapshot | None) -> Request:
             f"{request.resume}: the checkpoint is of a run without a front. "
             f"To start from its best solution, use initial={request.resume}"
         )
-    for_front = problem_of(request.instance).for_front
-    instance = for_front(request.instance) if for_front else request.instance
+    instance = with_front_objectives(request.instance)
     stages = request.stages or (None if snapshot else [Stage(algorithm=Auto())])
     return replace(request, front=True, instance=instance, stages=stages and list(map(_for_front, stages)))
 

@@ -1,19 +1,21 @@
-"""The commands beside searching: check, inspect, generate, report and tune."""
+"""The commands beside searching: check, inspect, pick, generate, report and tune."""
 
 import contextlib
 import importlib.util
 from pathlib import Path
 from typing import Any
 
-from popsearch import api
+from popsearch import api, picking
 from popsearch.cli.config import PATHS, TEXTS, headings_in, names_headings
 from popsearch.common.errors import InputError, in_file, suggestion
 from popsearch.common.files.report import Report
+from popsearch.folder import point_folder
+from popsearch.front_points import with_front_objectives
 from popsearch.problems import instance_files
 from popsearch.result import Result, show
 from popsearch.solutions import edits_in, rows_of
 
-NO_NUMBERS = {"best", "solution", "problem", *PATHS, *TEXTS}
+NO_NUMBERS = {"best", "solution", "problem", "run", *PATHS, *TEXTS}
 
 
 def _split(command: str, words: list[str], *names: str) -> dict[str, Any]:
@@ -79,18 +81,36 @@ def check(words: list[str]) -> int:
     path = values.pop("instance")
     solution = values.pop("solution")
     problem, options = _reading_options(values)
-    if not (problem or options):  # a result of our own says how its instance was read
-        with contextlib.suppress(InputError):
-            config = Result.load(solution).config
-            if Path(config.get("instance", "")).name == Path(path).name:
-                options = dict(config["problem"])
-                problem = options.pop("name")
+    config = {}
+    with contextlib.suppress(InputError):
+        config = Result.load(solution).config
+    # A result of our own says how its instance was read.
+    if not (problem or options) and Path(config.get("instance", "")).name == Path(path).name:
+        options = dict(config["problem"])
+        problem = options.pop("name")
     instance = api.read(path, problem, **options)
+    if config.get("front"):
+        instance = with_front_objectives(instance)
     checked = api.check(instance, rows_of(instance, solution, options))
     print(f"{'feasible' if checked.feasible else 'infeasible'}: {show(checked.objective) or 'it cannot be scored'}")
     for violation in checked.violations:
         print(f"  {violation}")
     return 0 if checked.feasible else 1
+
+
+def pick(words: list[str]) -> int:
+    """`popsearch pick`: writes out one point of a front."""
+    values = _split("pick", words, "run", "point")
+    run = Path(values.pop("run"))
+    point = _number(str(values.pop("point")))
+    output = values.pop("output", None) or point_folder(run if run.is_dir() else run.parent, point)
+    overwrite = str(values.pop("overwrite", "")).lower() == "true"
+    path = values.pop("instance", None)
+    _refuse_others(values, "output", "overwrite", "instance")
+    instance = picking.read_as_in(Result.load(run), path) if path else None
+    picked = picking.pick(run, point, output=output, instance=instance, overwrite=overwrite)
+    print(f"point {point}: {show(picked.objective)}\nWritten to {output}")
+    return 0
 
 
 def generate(words: list[str]) -> int:

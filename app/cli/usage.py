@@ -40,6 +40,7 @@ Flags:
 Other commands, each with its own --help:
   popsearch inspect INSTANCE                   say what is read from a file
   popsearch check INSTANCE SOLUTION            score a solution, and list each broken rule
+  popsearch pick RUN POINT                     write out one point of a front as a solution
   popsearch generate PROBLEM                   write a random instance
   popsearch report FOLDER                      tables, plots and tests of a sweep
   popsearch tune FOLDER KEY=RANGE ...          find the best settings for a folder of instances
@@ -61,6 +62,13 @@ popsearch check INSTANCE SOLUTION [problem=NAME] [problem.cycle_time=N ...]
 
 Scores a solution (result.json, solution.csv, solution.xlsx or a run folder), and lists each broken rule.
 Exits with 0 if it is feasible, 1 if it is not, and 2 if a file cannot be read.""",
+    "pick": """\
+popsearch pick RUN POINT [output=FOLDER] [overwrite=true] [instance=FILE]
+
+Writes one point of a front as a solution, with its tables, page and picture. RUN is the folder of a run with
+front=true, and POINT a number from its front.csv.
+  output     the point's folder; left out, RUN/point-POINT. overwrite=true replaces an earlier point
+  instance   the instance's file, if it has moved or the run was started from Python""",
     "generate": """\
 popsearch generate PROBLEM [size=N] [seed=N] [output=FILE] [overwrite=true] [OPTION=VALUE ...]
 
