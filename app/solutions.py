@@ -12,6 +12,7 @@ from typing import Any
 from popsearch.common.errors import InputError, in_file, listed
 from popsearch.common.files.source import Source
 from popsearch.common.numbers import NOISE, Number
+from popsearch.front_points import with_front_objectives
 from popsearch.problems.instance import Instance, Row
 from popsearch.problems.registry import problem_named, problem_of
 from popsearch.result import FILE_NAME, Result
@@ -64,6 +65,8 @@ def edits_in(folder: Path) -> dict[str, Any]:
         return {}
     problem = problem_named(result.problem)
     instance = Source(folder / FILE_NAME).build(problem.instance, result.data, lambda place: None)
+    if result.config.get("front"):
+        instance = with_front_objectives(instance)
     rows = _rows_in_folder(instance, folder)
     if rows == result.solution:
         return {}

@@ -117,8 +117,9 @@ def values_from_result(result: Mapping[str, Any], options: Mapping[str, Any]) ->
                 task | {"station": station[task["id"]], "done": turn[task["id"]] < delayed_turn}
                 for task in line["tasks"]
             ],
-            "takt_time": line.get("cycle_time") or result["objective"]["cycle_time"],
-            "stations": line.get("stations") or result["objective"]["stations"],
+            # A point of a front has both as objectives, and the line's own value was only a limit.
+            "takt_time": result["objective"].get("cycle_time") or line["cycle_time"],
+            "stations": result["objective"].get("stations") or line["stations"],
         }
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"this result of balancing is damaged ({error!r})") from None
