@@ -220,7 +220,9 @@ def solve(
     """
     _require_instance(instance, "solve")
     if experiment:
-        algorithm = experiments.method(experiments.settings(experiment), instance, algorithm)
+        published = experiments.settings(experiment)
+        algorithm = experiments.method(published, instance, algorithm)
+        iterations = published.get("iterations") if iterations is None else iterations
     options = RunOptions(
         seed=seed, overwrite=overwrite, checkpoint_seconds=checkpoint_seconds, repair=repair, front=front
     )

@@ -55,12 +55,12 @@ def _origin(config: Config) -> dict[str, Any]:
 
 def request_for(config: Config) -> Request:
     """What the config asks for, with its instance and its start read."""
-    stop = _section(Stop, "stop", config.stop)
     backend = _section(Backend, "backend", config.backend)
     if config.experiment.keys() == {"name"}:
         config = config.model_copy(
             update={"experiment": config.experiment | experiments.settings(config.experiment["name"])}
         )
+    stop = _section(Stop, "stop", {"iterations": config.experiment.get("iterations")} | config.stop)
     settings = {**config.algorithm, **{key: getattr(config, key) for key in DEFAULT_OPERATORS if getattr(config, key)}}
     if "function" in config.mutation:
         settings["mutation"] = config.mutation | {"function": _absolute(config.mutation["function"])}
