@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import pairwise, permutations, product
+from operator import le
 
 
 def orders(items):
@@ -70,16 +71,21 @@ def jobshop(shop):
     return [best]
 
 
-def balancing(line):
-    loads = [
+def every_balancing(line):
+    """The stations and the cycle time of each line that keeps to the given one of these."""
+    loads = (
         list(map(sum, cutting)) for order in orders(line.tasks) for cutting in cuttings([task.time for task in order])
-    ]
+    )
     if line.stations:
-        return [min(max(each) for each in loads if len(each) <= line.stations)]
-    return [min(len(each) for each in loads if max(each) <= line.cycle_time)]
+        return [[max(each), len(each)] for each in loads if len(each) <= line.stations]
+    return [[len(each), max(each)] for each in loads if max(each) <= line.cycle_time]
 
 
-def rebalancing(line):
+def balancing(line):
+    return min(every_balancing(line))[:1]
+
+
+def every_rebalancing(line):
     first = next(task.station for task in line.tasks if task.id == line.disturbance.task)
     free = range(first, line.stations + 1)
     values = []
@@ -92,10 +98,14 @@ def rebalancing(line):
             values.append(
                 [cycle, moved] if line.goal == "cycle_time" else [max(0, cycle - line.takt_time), moved, cycle]
             )
-    return min(values)
+    return values
 
 
-def disassembly(line):
+def rebalancing(line):
+    return min(every_rebalancing(line))
+
+
+def every_disassembly(line):
     values = []
     for order in orders(line.tasks):
         times = [
@@ -105,7 +115,17 @@ def disassembly(line):
         for cutting in cuttings(times):
             if max(map(sum, cutting)) <= line.cycle_time:
                 values.append([len(cutting), sum((line.cycle_time - sum(load)) ** 2 for load in cutting), *rest])
-    return min(values)
+    return values
+
+
+def disassembly(line):
+    return min(every_disassembly(line))
+
+
+def front(values):
+    """Those of some lists of values, all minimised, that no other dominates."""
+    points = set(map(tuple, values))
+    return sorted(p for p in points if not any(q != p and all(map(le, q, p)) for q in points))
 
 
 def assembly(product_):

@@ -108,6 +108,9 @@ def settings_for(problem):
         yield from (brief(**settings) for settings in OPERATORS)
     # More moves than a warp has lanes, so that it takes two batches.
     yield from (brief(algorithm, parallel_moves=40) for algorithm in IN_PARALLEL.get(problem, []))
+    if problem == "disassembly":
+        yield brief("nsga2", population=131)  # with its children, more than one block of the non-dominated sort
+        yield brief("pareto", steps=60, points=20, anchor_share=0)
     if problem == "assembly":
         yield brief("aco", beam={"noise": 2}, parallel_moves=40)
     if problem == "printing":

@@ -74,5 +74,5 @@ def test_those_runs_launch_every_kernel(monkeypatch):
         for function in functions
         if list(inspect.signature(function).parameters)[1:2] == ["rng"] and function.__code__.co_argcount > 3
     }
-    problems = ("jobshop", "classic_shop", "real_shop", "assembly", "custom")
+    problems = ("jobshop", "classic_shop", "real_shop", "disassembly", "assembly", "custom")
     assert {launch[0] for problem in problems for launch in launches_of(problem, monkeypatch)} == bodies
