@@ -11,7 +11,7 @@ from popsearch import InputError
 from popsearch.engine.backends.choice import find_gpus, usable_cores
 
 USUAL_PARTS = ["quality", "speed", "scale"]
-PARTS = [*USUAL_PARTS, "real_shops", "fronts", "defaults", "gpu"]
+PARTS = [*USUAL_PARTS, "real_shops", "fronts", "pricing", "defaults", "gpu"]
 """Each is a module with a function `run`. It is imported only when asked for, since some need the peers."""
 PARTS_WITH_PEERS = {"quality", "speed", "real_shops", "fronts"}
 PACKAGES = ["popsearch", "numba"]
