@@ -26,6 +26,19 @@ MAX_TERM = 2.0**58
 NO_CAP = 1e6
 """A cap that is this many typical changes away holds nothing back."""
 
+# How aims are drawn. Lengths and weights are in typical changes, and the aim's own weight is 1.
+FREE_SHARE = 0.15
+"""The chance that an objective has no cap. Such walks reach the ends of the front."""
+SHIFTED_SHARE = 0.4
+"""The chance that its cap is moved away from where the walk starts, either way. Such walks fill the gaps."""
+MEAN_SHIFT = 2.0
+MAX_SIDE_WEIGHT = 0.5
+"""Below its cap, an objective has a random weight up to this."""
+PENALTY = 2.0
+"""Its weight above the cap."""
+MAX_HALVINGS = 3
+"""A walk halves its first temperature a random number of times, up to this many."""
+
 
 class Aim(NamedTuple):
     """A walk's memory. The first five are by objective."""
@@ -47,30 +60,12 @@ class Aim(NamedTuple):
     """One entry: the point of the front that last dominated one, and will mostly dominate the next too."""
 
 
-class Tactics(NamedTuple):
-    """How aims are drawn. Lengths and weights are in typical changes."""
-
-    hot: float
-    """The highest first temperature."""
-    hot_halvings: int
-    """A walk halves it a random number of times, up to this many."""
-    free_share: float
-    """The chance that an objective has no cap."""
-    shifted_share: float
-    """The chance that its cap is moved away from where the walk starts, either way."""
-    reach: float
-    """The mean distance of such a move."""
-    side_weight: float
-    """The most that an objective counts below its cap, where the aim counts 1."""
-    penalty: float
-    """What it counts above its cap."""
-
-
 class Aiming(NamedTuple):
     """The `Rule` of those walks. All lanes of a warp do the same, so each step reads, then syncs, and then writes."""
 
     goals: Goals
-    tactics: Tactics
+    hot: float
+    """The highest first temperature, in typical changes."""
     steps: int
     """Those of a walk. Its temperature falls evenly to 0."""
     front: Grid
@@ -133,23 +128,22 @@ class Aiming(NamedTuple):
 
     def draw_aim(self, aim: Aim, start: Point, rng: Random) -> None:
         """Draws the objective to aim at, the caps and weights of the others, and the temperature."""
-        tactics = self.tactics
         aimed_at = rng.below(self.goals.number)
         for objective in range(COST_LENGTH):
             change = aim.change[objective]
             drawn = rng.uniform()
             shift = 0.0
-            if drawn < tactics.free_share:
+            if drawn < FREE_SHARE:
                 shift = NO_CAP
-            elif drawn < tactics.free_share + tactics.shifted_share:
-                shift = tactics.reach * rng.exponential() * (1 if rng.below(2) else -1)
+            elif drawn < FREE_SHARE + SHIFTED_SHARE:
+                shift = MEAN_SHIFT * rng.exponential() * (1 if rng.below(2) else -1)
             is_aim = objective == aimed_at
-            side_weight = tactics.side_weight * rng.uniform()
+            side_weight = MAX_SIDE_WEIGHT * rng.uniform()
             anchor = start[objective] if start[0] < INF else 0
             aim.cap[objective] = anchor + (0 if is_aim else bounded(shift * change))
             aim.below[objective] = UNIT * (1.0 if is_aim else side_weight) / change
-            aim.above[objective] = UNIT * (1.0 if is_aim else tactics.penalty) / change
-        aim.heat[0] = UNIT * tactics.hot / (1 << rng.below(tactics.hot_halvings + 1))
+            aim.above[objective] = UNIT * (1.0 if is_aim else PENALTY) / change
+        aim.heat[0] = UNIT * self.hot / (1 << rng.below(MAX_HALVINGS + 1))
 
     def limit(self, aim: Aim, cost: Cost, threshold: int) -> int:
         """The first cost past which a move can hardly be accepted, even if it gains a typical change elsewhere."""

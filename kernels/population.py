@@ -66,6 +66,8 @@ def gather(
 ) -> None:
     """Copies the picked individuals, numbered through two populations, into a third."""
     pick = picks[place]
-    source = first if pick < len(first.order) else second
-    pick %= len(first.order)
+    source = first
+    if pick >= len(first.order):
+        source = second
+        pick -= len(first.order)
     out.put(place, source.genome(pick), source.cost_of(pick))

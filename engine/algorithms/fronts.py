@@ -1,5 +1,6 @@
 """The algorithms that search for a Pareto front: NSGA-II as published, and the default."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
@@ -21,7 +22,7 @@ from popsearch.engine.state import AlgorithmState
 from popsearch.engine.stop import Stop
 from popsearch.engine.workspace import Workspace
 from popsearch.kernels import crowding, selection
-from popsearch.kernels.aiming import SAMPLED_MOVES, Aim, Aiming, Tactics
+from popsearch.kernels.aiming import SAMPLED_MOVES, Aim, Aiming
 from popsearch.kernels.cost import COST_LENGTH
 from popsearch.kernels.population import Population
 from popsearch.problems.components import Component, floats, longs
@@ -32,6 +33,10 @@ FRONT_ROWS = 100_000
 MIN_POINTS = 10
 MAX_POINTS = 1000
 WALK_NANOSECONDS = 5e6
+# Heat drives a sum over all items away from the front. Only a small solution finds its way back within one walk.
+HOT_FOR_ONE_ITEM = 3
+# A walk can seldom repair what a crossover or a blind mutation has done to a good point.
+VARIATION_RATE = 0.1
 
 
 class CrowdedTournament(Selection):
@@ -135,19 +140,17 @@ class Pareto(FrontAlgorithm):
     hot: Positive | None = None
     moves: ComponentValues | None = None
     parallel_moves: Count | None = None
-    tactics: dict[str, Any] | None = None
 
     def defaults(self, components: Components) -> dict[str, Any]:
         defaults = super().defaults(components)
-        crossover = defaults["crossover"]
-        crossover = {"name": crossover} if isinstance(crossover, str) else crossover
         return defaults | {
             "population": 16,
             "steps": clamp(WALK_NANOSECONDS / components.moves().nanoseconds, 100, 200 * components.encoding.size),
             "anchor_share": 0.2,
             "finds": 4,
-            "hot": 0.3,
-            "crossover": crossover | {"rate": 0.2},
+            "hot": round(HOT_FOR_ONE_ITEM / math.sqrt(components.encoding.size), 3),
+            "crossover": {"name": defaults["crossover"], "rate": VARIATION_RATE},
+            "mutation": {"name": defaults["mutation"], "rate": VARIATION_RATE},
         }
 
     def start_search(self, context: RunContext, stage: StageInput) -> Search:
@@ -177,8 +180,7 @@ class ParetoState(FrontState):
         counts = longs(COST_LENGTH)
         memory = Aim(by_objective, counts, counts, by_objective, by_objective, floats(1), counts, longs(1))
         self._walkers = Walkers(workspace, workspace.components.moves(), memory, moves_a_step=1)
-        tactics = Tactics(settings.hot, 3, 0.15, 0.4, 2.0, 0.3, 2.0)._replace(**settings.tactics or {})
-        self._rule = Aiming(self.goals, tactics, settings.steps, self.points(), self.newcomers, settings.finds)
+        self._rule = Aiming(self.goals, settings.hot, settings.steps, self.points(), self.newcomers, settings.finds)
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         self._breed(self.workspace.key(iteration, 1), self.on_front(self.elders), self.population)

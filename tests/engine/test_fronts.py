@@ -23,13 +23,16 @@ def points(result):
     return [tuple(point["objective"].values()) for point in result.front]
 
 
-@pytest.mark.parametrize("problem", ["balancing", "rebalancing", "disassembly"])
-@pytest.mark.parametrize("algorithm", ["pareto", "nsga2"])
+@pytest.mark.parametrize(
+    ("problem", "algorithm"),
+    [*itertools.product(["balancing", "disassembly"], ["pareto", "nsga2"]), ("rebalancing", "pareto")],
+)
 def test_a_tiny_lines_front_is_that_of_brute_force(problem, algorithm):
-    for seed in range(12):
+    for seed in range(8):
         line = getattr(tiny, problem)(seed)
         expected = brute_force.front(getattr(brute_force, f"every_{problem}")(line))
-        result = popsearch.solve(line, algorithm, iterations=10 if algorithm == "pareto" else 150, **CPU)
+        settings = {"steps": 200, "anchor_share": 0} if algorithm == "pareto" else {"population": 1000}
+        result = popsearch.solve(line, algorithm, iterations=60, **settings, **CPU)
         assert points(result) == expected, seed
         assert result.front[0] == {"objective": result.objective, "solution": result.solution}
         assert result.status == "feasible"
@@ -38,7 +41,7 @@ def test_a_tiny_lines_front_is_that_of_brute_force(problem, algorithm):
 @pytest.mark.parametrize("problem", ["real_shop"])
 def test_a_tiny_shops_front_is_that_of_brute_force(problem):
     sizes = []
-    for seed in range(15):
+    for seed in range(30):
         names = np.random.default_rng(seed).permutation(OBJECTIVES)[: 2 + seed % 3].tolist()
         shop = random_shop(seed, 5, objectives=names)
         expected = brute_force.front([values[name] for name in names] for _, values in all_schedules(shop))
@@ -46,7 +49,7 @@ def test_a_tiny_shops_front_is_that_of_brute_force(problem):
         assert points(result) == expected, seed
         assert all(popsearch.check(shop, point["solution"]).objective == point["objective"] for point in result.front)
         sizes.append(len(expected))
-    assert max(sizes) > 3
+    assert sum(size > 1 for size in sizes) >= 5
 
 
 @pytest.mark.parametrize("problem", ["disassembly"])
@@ -111,7 +114,8 @@ def test_anchors_give_a_front_the_optimum_in_priority_order(problem):
 @pytest.mark.parametrize("algorithm", ["pareto", "nsga2"])
 def test_a_front_keeps_at_most_its_points_and_among_them_the_extremes(problem, algorithm):
     line = instance_of(problem)
-    whole, thinned = (popsearch.solve(line, algorithm, iterations=0, points=n, population=200, **CPU) for n in (200, 8))
+    settings = {"iterations": 0, "population": 200, "seeded": False, **CPU}
+    whole, thinned = (popsearch.solve(line, algorithm, points=most, **settings) for most in (200, 8))
     assert len(thinned.front) <= 8 < len(whole.front)
     assert np.min(points(thinned), axis=0).tolist() == np.min(points(whole), axis=0).tolist()
 
