@@ -21,8 +21,10 @@ def task_times(line: Balancing, rows: Sequence[Placement]) -> list[Number]:
 
 
 def cycle_time(line: Balancing, rows: Sequence[Placement]) -> Number:
-    """The given cycle time, or else the greatest load."""
-    return line.cycle_time or max(station_loads(rows, task_times(line, rows)).values())
+    """The given cycle time, or the greatest load where that is an objective, as it is on a front."""
+    if line.cycle_time and all(objective.name != "cycle_time" for objective in line.declared_objectives()):
+        return line.cycle_time
+    return max(station_loads(rows, task_times(line, rows)).values())
 
 
 def check(line: Balancing, rows: Sequence[Placement]) -> Findings:
