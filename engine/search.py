@@ -132,6 +132,8 @@ class Search:
             return "optimal" if self.is_proved else "finished"
         if self.budget.reaches_target(self.context.objectives, self.objective):
             return "target"
+        if self.encoding.target_cost is not None and self.cost[0] <= self.encoding.target_cost:
+            return "target"
         return self.budget.exhausted(self.iterations, self.iterations - self.improved_at)
 
     def _abandon_iteration(self, finds: Population | None) -> None:
@@ -171,6 +173,8 @@ class Search:
             # A user's code has failed on the incumbent. As plain Python it fails again, and then names its line.
             self.context.check(self._solution())
             raise
+        if len(objective) < len(self.encoding.objectives):  # a paper's method may ignore the later ones
+            objective = {**self.context.check(self._solution()).objective, **objective}
         # A gain in a tie-breaker alone does not end a stall.
         if self.cost == WORST_COST or objective != self.objective:
             self.improved_at = self.iterations

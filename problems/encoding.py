@@ -48,6 +48,8 @@ class Encoding(ABC):
     """Whether precedence allows a single order, so that only options can change."""
     max_feasible_cost = INF - 1
     """A first cost above this marks a genome that has no feasible solution."""
+    target_cost: int | None = None
+    """A first cost that is good enough, where a paper's method stops at one."""
 
     @property
     def size(self) -> int:

@@ -1,16 +1,18 @@
 """The genetic algorithm."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, Literal
 
 from popsearch.common.errors import InputError
 from popsearch.engine.algorithms.population import PopulationAlgorithm, clamp
 from popsearch.engine.components import Components
 from popsearch.engine.operators import DEFAULT_OPERATORS, AnyCrossover, AnyMutation, AnySelection, Selection
+from popsearch.engine.ranking import Ranking
 from popsearch.engine.state import AlgorithmState
-from popsearch.engine.workspace import Workspace
+from popsearch.engine.workspace import NO_KEY, Workspace
 from popsearch.kernels.breeding import Breeder, BreedingScratch, breed
-from popsearch.kernels.population import Population
+from popsearch.kernels.population import Population, gather
+from popsearch.kernels.ranking import Pool
 from popsearch.problems.variation import Crossover, Mutation
 
 # A default population holds about this many genes, which stay in a CPU's cache.
@@ -44,6 +46,27 @@ class Breeding:
         self._workspace.evaluate(children)
 
 
+Generation = Callable[[int, Population, Population], None]
+"""Takes a random key and the parents, and fills the next population. The last reduction must be of the parents."""
+
+
+class BestOfBoth:
+    """A `Generation` in which the best of the parents and their children survive. A child wins a tie."""
+
+    def __init__(self, workspace: Workspace, breeding: Generation) -> None:
+        self._workspace = workspace
+        self._breed = breeding
+        self._children = workspace.population()
+        self._rank = Ranking(workspace.device, 2 * workspace.size)
+        self._gather = workspace.device.kernel(gather, workspace.size)
+
+    def __call__(self, key: int, parents: Population, survivors: Population) -> None:
+        """Fills `survivors`."""
+        self._breed(key, parents, self._children)
+        self._workspace.reduce(self._children)  # which counts their evaluations
+        self._gather(NO_KEY, self._rank(Pool(parents, self._children)), parents, self._children, survivors)
+
+
 class Evolutionary(PopulationAlgorithm):
     """An algorithm that breeds. Each operator is a name, or a mapping of `name` and its settings.
 
@@ -64,10 +87,17 @@ class Evolutionary(PopulationAlgorithm):
 
 
 class Genetic(Evolutionary):
-    """A generational GA: children replace their parents, all but the elite."""
+    """A generational GA.
+
+    Attributes:
+        survivors: Who makes the next generation: the `children` and the elite, which is the default, or the `best`
+            of parents and children.
+    """
 
     name = "ga"
     grows_with_limit = ("population",)
+
+    survivors: Literal["children", "best"] | None = None
 
     def defaults(self, components: Components) -> dict[str, Any]:
         return {"population": clamp(GENES / components.encoding.size, 16, 2048), **DEFAULT_OPERATORS}
@@ -78,19 +108,25 @@ class Genetic(Evolutionary):
         elite = self.selection.elite
         if elite is not None and elite >= self.population > 1:
             raise InputError(f"selection.elite={elite} leaves no room for children in {self.population}")
-        return min(1 if elite is None else elite, self.population - 1)
+        if elite is None:
+            elite = 0 if self.survivors == "best" else 1
+        return min(elite, self.population - 1)
 
     def ranked(self) -> int:
         return max(1, self.elite())
 
     def allocate(self, workspace: Workspace) -> AlgorithmState:
-        return GeneticState(workspace, self.breeding(workspace, self.elite()))
+        return GeneticState(workspace, self.generation(workspace, self.breeding(workspace, self.elite())))
+
+    def generation(self, workspace: Workspace, breeding: Breeding) -> Generation:
+        """What makes the next population with these operators."""
+        return BestOfBoth(workspace, breeding) if self.survivors == "best" else breeding
 
 
 class GeneticState(AlgorithmState):
     """An iteration is a generation."""
 
-    def __init__(self, workspace: Workspace, breeding: Breeding) -> None:
+    def __init__(self, workspace: Workspace, breeding: Generation) -> None:
         super().__init__(workspace)
         self._breed = breeding
         self._children = workspace.population()

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, ClassVar
+
+import numpy as np
 
 from popsearch.common.errors import InputError
 from popsearch.common.records import Count, Positive, Rate
-from popsearch.engine.algorithms.genetic import Breeding, Genetic, GeneticState
+from popsearch.engine.algorithms.genetic import Breeding, Generation, Genetic, GeneticState
 from popsearch.engine.components import Components
 from popsearch.engine.operators import AnyCrossover, AnyMutation
 from popsearch.engine.ranking import Ranking
@@ -20,6 +23,7 @@ class Nested(Genetic):
     """The memetic algorithm of Tseng et al.
 
     The children of each generation are bred on by an inner GA, and the best of them and their parents survive.
+    `survivors` and the selection's `elite` are those of the inner GA.
 
     Attributes:
         inner_generations: The generations of the inner GA in each outer one.
@@ -39,13 +43,14 @@ class Nested(Genetic):
     def allocate(self, workspace: Workspace) -> AlgorithmState:
         assert self.selection and self.inner_crossover and self.inner_mutation
         inner = Breeding(workspace, self.selection, self.inner_crossover, self.inner_mutation, self.elite())
-        return NestedState(workspace, self.breeding(workspace, elite=0), inner, self.inner_generations)
+        outer = self.breeding(workspace, elite=0)
+        return NestedState(workspace, outer, self.generation(workspace, inner), self.inner_generations)
 
 
 class NestedState(AlgorithmState):
     """An iteration is an outer generation."""
 
-    def __init__(self, workspace: Workspace, outer: Breeding, inner: Breeding, generations: int) -> None:
+    def __init__(self, workspace: Workspace, outer: Breeding, inner: Generation, generations: int) -> None:
         super().__init__(workspace)
         self._outer = outer
         self._inner = inner
@@ -71,12 +76,12 @@ class NestedState(AlgorithmState):
 
 
 class Matheuristic(Genetic):
-    """The GA-MLS of Rohaninejad et al.: the best of each generation are polished by HiGHS.
+    """The GA-MLS of Rohaninejad et al.: the best of each generation are polished by an exact local search.
 
     Attributes:
-        alpha: The share of the population that is polished.
+        alpha: The share of the population that is polished. Copies of one solution count once.
             Its other name is `polished_share`.
-        polish_seconds: The most that one call of the solver may take.
+        polish_seconds: The most that it may take on one machine. A run that this cuts short is not repeatable.
     """
 
     name = "matheuristic"
@@ -92,9 +97,6 @@ class Matheuristic(Genetic):
         """How many individuals are polished in a generation."""
         return math.ceil(self.alpha * (self.population or 0))
 
-    def ranked(self) -> int:
-        return max(super().ranked(), self.polished())
-
     def allocate(self, workspace: Workspace) -> AlgorithmState:
         if workspace.encoding.polisher() is None:
             raise InputError(
@@ -108,20 +110,18 @@ class MatheuristicState(GeneticState):
     """An iteration polishes the best, and then breeds a generation."""
 
     def __init__(self, workspace: Workspace, settings: Matheuristic) -> None:
-        super().__init__(workspace, settings.breeding(workspace, settings.elite()))
+        super().__init__(workspace, settings.generation(workspace, settings.breeding(workspace, settings.elite())))
         self._count = settings.polished()
         self._seconds = settings.polish_seconds
 
     def iterate(self, iteration: int, share_used: float | None) -> Iterator[Population | None]:
         workspace = self.workspace
         parents = self.population
-        download = workspace.device.download
         polish = workspace.encoding.polisher()
         assert polish
         # The population stays as it is until all are done, since any yield may be the last.
         polished = {}
-        for individual in download(workspace.statistics.elite).tolist()[: self._count]:
-            genome = Genome(download(parents.order[individual]), download(parents.choice[individual]))
+        for individual, genome in islice(self._distinct_parents(), self._count):
             for improved in polish(genome, self._seconds):
                 polished[individual] = improved
                 yield None
@@ -130,3 +130,13 @@ class MatheuristicState(GeneticState):
         workspace.evaluate(parents)
         workspace.reduce(parents)
         yield from super().iterate(iteration, share_used)
+
+    def _distinct_parents(self) -> Iterator[tuple[int, Genome]]:
+        """Each individual that is no copy of an earlier one, best first."""
+        order, choice, cost, _ = map(self.workspace.device.download, self.population)
+        seen = set()
+        for individual in np.lexsort(cost.T[::-1]).tolist():
+            genes = order[individual].tobytes(), choice[individual].tobytes()
+            if genes not in seen:
+                seen.add(genes)
+                yield individual, Genome(order[individual], choice[individual])

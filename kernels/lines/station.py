@@ -139,7 +139,7 @@ def time_now(problem: StationProblem, state: Ints, task: int) -> int:
     if problem.is_plain.is_on():
         return total
     for link in range(increments.first[task], increments.first[task + 1]):
-        total += increments.extra[link] if state[increments.obstacle[link]] >= 0 else 0
+        total += increments.added(link, state[increments.obstacle[link]] >= 0)
     return total
 
 

@@ -9,6 +9,7 @@ from popsearch.problems.disassembly.front import DisassemblyFrontEncoding
 from popsearch.problems.disassembly.generator import generate
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.disassembly.model import DisassemblyModel
+from popsearch.problems.disassembly.operators import BetweenStations
 from popsearch.problems.disassembly.picture import picture, sheets
 from popsearch.problems.lines.checker import normalise
 from popsearch.problems.lines.instance import Placement
@@ -27,6 +28,7 @@ DISASSEMBLY = Problem(
         "kalayci": partial(DisassemblyEncoding, as_published=True),
     },
     count_items=lambda line: len(line.tasks),
+    operators=(BetweenStations,),
     model=DisassemblyModel,
     picture=picture,
     sketch=sketch,

@@ -58,7 +58,7 @@ class BatchEncoding(Encoding):
     def decode(self, genome: Genome) -> Batches:
         """Runs the decoder as plain Python. The checker then times the batches by itself."""
         batches = self.tables.blank_batches()
-        self.plant.fill_batches(genome.order, genome.choice, self.size, batches)
+        self.plant.fill_batches(genome.order, genome.choice, len(genome.order), batches)
         return batches
 
     def plan(self, genome: Genome) -> Plan:

@@ -1,20 +1,16 @@
-"""Models 1 and 2 of Rohaninejad et al.: the whole problem, and the best batches for one machine's sequence."""
+"""Model 1 of Rohaninejad et al., which is the whole problem."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from popsearch.problems.exact_model import ExactModel, constrain
+from popsearch.problems.exact_model import ExactModel
 from popsearch.problems.instance import Row
 from popsearch.problems.printing.encoding import BatchEncoding
 from popsearch.problems.printing.formulation import Formulation
 from popsearch.problems.printing.instance import Print, Printing
 from popsearch.problems.printing.plans import plan_of, rows_of
-from popsearch.problems.printing.tables import Tables
-
-# Model 2 is built for every solution polished, so it must be quick to build.
-MAX_PARTS_TO_REGROUP = 40
 
 
 class PrintingModel(ExactModel):
@@ -42,19 +38,3 @@ class PrintingModel(ExactModel):
     def solution(self, model: Any) -> list[Row]:
         """The rows for the variables' present values."""
         return rows_of(self.shop, self._formulation.plan())
-
-
-def regroup(tables: Tables, machine: int, sequence: list[int], seconds: float) -> Sequence[Sequence[int]]:
-    """Model 2 for one machine: the best batches that respect this sequence."""
-    import pyomo.environ as pyo
-
-    from popsearch.problems.mip import LoadedModel
-
-    singly = [[part] for part in sequence]
-    if not 1 < len(sequence) <= MAX_PARTS_TO_REGROUP:
-        return singly
-    formulation = Formulation(tables, {machine: sequence}, {machine: singly})
-    constrain(formulation.model, "order", formulation.keep_order(machine))
-    formulation.model.goal = pyo.Objective(expr=formulation.cost)
-    LoadedModel(formulation.model).solve(seconds=seconds)
-    return formulation.plan()[machine]

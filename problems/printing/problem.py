@@ -1,5 +1,7 @@
 """3D-printer batching, wired up."""
 
+from functools import partial
+
 from popsearch.problems.printing.checker import check
 from popsearch.problems.printing.encoding import BatchEncoding
 from popsearch.problems.printing.formats import READERS
@@ -23,6 +25,7 @@ PRINTING = Problem(
     encodings={
         "default": BatchEncoding,
         "batching_heuristic": HeuristicEncoding,
+        "batching_mip": partial(HeuristicEncoding, uses_highs=True),
         "atc": DispatchEncoding,
     },
     count_items=lambda shop: len(shop.parts),

@@ -1,7 +1,7 @@
 """The encodings of Rohaninejad et al.: a genome orders parts and assigns machines, and a heuristic forms batches."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache, partial
 from itertools import cycle, islice, product
 
 import numpy as np
@@ -9,18 +9,19 @@ import numpy as np
 from popsearch.common.errors import InputError
 from popsearch.kernels.population import Genome
 from popsearch.kernels.printing.dispatching import ApparentTardiness, DispatchScratch
-from popsearch.kernels.printing.plant import Batches
+from popsearch.kernels.printing.plant import OPENS_BATCH, Batches
 from popsearch.problems.components import Component, ints, longs
-from popsearch.problems.encoding import genes, genome_of
+from popsearch.problems.encoding import genome_of
 from popsearch.problems.printing.encoding import BatchEncoding
 from popsearch.problems.printing.instance import Printing
-from popsearch.problems.printing.model import regroup
-from popsearch.problems.printing.plans import timed_batches
+from popsearch.problems.printing.regrouping import Regrouper
 from popsearch.problems.splitting import Splitting
 from popsearch.problems.tuning import Tuning
 
 # The k of the apparent tardiness cost, which the paper does not give.
 ATC_LOOK_AHEAD = 2
+# The best of a generation share many sequences with each other, and with earlier generations.
+REMEMBERED_SEQUENCES = 4096
 
 
 class PublishedEncoding(BatchEncoding):
@@ -67,36 +68,36 @@ class PublishedEncoding(BatchEncoding):
 class HeuristicEncoding(PublishedEncoding):
     """The batching heuristic: a part joins the first open batch of its family with room. Model 2 may regroup them."""
 
-    def __init__(self, shop: Printing) -> None:
+    def __init__(self, shop: Printing, *, uses_highs: bool = False) -> None:
         super().__init__(shop)
         self.plant = self.plant._replace(looks_back=True)
         self.evaluator = Component(self.plant, self.tables.blank_batches(), nanoseconds=12 * self.size)
-        self._regrouped: dict[tuple[int, ...], Sequence[Sequence[int]]] = {}
+        self._solve = Regrouper.by_highs if uses_highs else Regrouper.by_enumeration
+        self._regrouper = cache(partial(Regrouper, self.tables))
+        self._regrouped = lru_cache(REMEMBERED_SEQUENCES)(self._regroup)
 
     def polisher(self) -> Callable[[Genome, float], Iterator[Genome]]:
         """Model 2, which finds the best batches for each machine's sequence."""
         return self._polish
 
     def _polish(self, genome: Genome, seconds: float) -> Iterator[Genome]:
-        """Machines are independent in Model 2, so each is solved alone, and never twice for one sequence."""
-        plan = dict(self.plan(genome))
-        sequences = defaultdict(list)
-        for part, option in genes(genome):
-            sequences[int(self.plant.machine_of(part, option))].append(part)
-        for machine, sequence in sequences.items():
-            key = (machine, *sequence)
-            if key not in self._regrouped:
-                self._regrouped[key] = regroup(self.tables, machine, sequence, seconds)
-            batches = self._regrouped[key]
-            if self._tardiness(machine, batches) < self._tardiness(machine, plan[machine]):
-                plan[machine] = batches
-                self._regrouped[machine, *(part for batch in batches for part in batch)] = batches
-                genome = self.genome_for(plan)
-            yield genome
+        """Machines are independent in Model 2, so each is solved alone. Only the flags that open batches change."""
+        order = np.asarray(genome.order)
+        choice = np.array(genome.choice)
+        machines = np.asarray(self.plant.fits)[np.asarray(self.plant.first_fit)[order] + choice // 2]
+        for machine in np.unique(machines).tolist():
+            here = machines == machine
+            choice[here] = self._regrouped(machine, tuple(order[here].tolist()), tuple(choice[here].tolist()), seconds)
+            yield Genome(order, choice)
 
-    def _tardiness(self, machine: int, batches: Sequence[Sequence[int]]) -> float:
-        """The weighted tardiness of one machine's batches, in the instance's own numbers."""
-        return float(sum(batch.weighted_tardiness() for batch in timed_batches(self.shop, {machine: batches})))
+    def _regroup(self, machine: int, sequence: Sequence[int], options: Sequence[int], seconds: float) -> Sequence[int]:
+        """The options with which one machine's parts form the batches of Model 2, if those are better."""
+        in_hand = self.plan(Genome(np.array(sequence), np.array(options)))[machine]
+        queue = self._solve(self._regrouper(machine), sequence, in_hand, seconds)
+        if queue is in_hand:
+            return options
+        openers = {batch[0] for batch in queue}
+        return [self.tables.option_of[part, machine] + OPENS_BATCH * (part in openers) for part in sequence]
 
 
 class DispatchEncoding(PublishedEncoding):

@@ -13,6 +13,7 @@ from popsearch.problems.rebalancing.generator import generate
 from popsearch.problems.rebalancing.instance import Rebalancing
 from popsearch.problems.rebalancing.model import RebalancingModel
 from popsearch.problems.rebalancing.picture import picture, sheets
+from popsearch.problems.rebalancing.published import LpdrEncoding, Reassign
 from popsearch.problems.rebalancing.repair import repaired
 from popsearch.problems.rebalancing.summary import summary
 
@@ -21,7 +22,12 @@ REBALANCING = Problem(
     row=Placement,
     checker=check,
     repairer=repaired,
-    encodings={"default": RebalancingEncoding, "bentaha": partial(RebalancingEncoding, as_published=True)},
+    encodings={
+        "default": RebalancingEncoding,
+        "lpdr": LpdrEncoding,
+        "bentaha": partial(RebalancingEncoding, as_published=True),
+    },
+    operators=(Reassign,),
     count_items=lambda line: len(line.tasks),
     model=RebalancingModel,
     picture=picture,

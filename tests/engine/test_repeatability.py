@@ -41,9 +41,10 @@ def test_three_iterations_and_three_more_are_six(problem, settings, tmp_path):
 def test_kernels_and_checker_agree_on_the_cost(problem, settings, tmp_path):
     instance = instance_of(problem)
     result = popsearch.solve(instance, iterations=6, backend="cpu", output=tmp_path, **settings)
-    assert kernels_objective(instance, tmp_path) == pytest.approx(
-        popsearch.check(instance, result).objective, rel=1e-12
-    )
+    checked = dict(popsearch.check(instance, result).objective)
+    if result.stages[0]["settings"].get("encoding") == "lpdr":  # its paper does not count the moves
+        del checked["moved"]
+    assert kernels_objective(instance, tmp_path) == pytest.approx(checked, rel=1e-12)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -99,8 +99,9 @@ def test_a_sweep_reaches_the_beam(problem, cli):
 
 
 @pytest.mark.parametrize("problem", ["rebalancing"])
-def test_the_papers_beam_has_defaults_of_its_own_which_a_user_can_change(problem):
-    result = popsearch.solve(instance_of(problem), experiment="bentaha", beam={"width": 9}, iterations=1, backend="cpu")
+def test_the_narrow_beam_has_defaults_of_its_own_which_a_user_can_change(problem):
+    settings = {"encoding": "bentaha", "steps": 0, "beam": {"width": 9}}
+    result = popsearch.solve(instance_of(problem), "aco", iterations=1, backend="cpu", **settings)
     beam = result.config["algorithm"]["beam"]
     assert (beam["width"], beam["loads"], beam["both_ends"]) == (9, 3, False)
 
