@@ -40,8 +40,6 @@ MAX_GAIN = 8.0
 SWAP_DRAWS = 16
 PRICED_DRAWS = 128
 NO_PAIR = -1
-# A draw costs less than this. But many draws mostly find the same few swaps, which then only go back and forth.
-DRAW_EFFORT = UNIT // 4
 
 
 class ChainScratch(NamedTuple):
@@ -162,7 +160,8 @@ class AdaptiveRule(NamedTuple):
         memory.tried_pair[attempt] = pair
         memory.tried_rise[attempt] = int(max(0.0, min(energy, 127.0)))
         tally = memory.tally
-        tally[EFFORT, kind] += UNIT + DRAW_EFFORT * (draws - 1)
+        # Swaps that were passed over count in full, or a few that go back and forth would win most steps.
+        tally[EFFORT, kind] += UNIT * draws
         for level in range(COST_LENGTH):
             if self.knowledge.focus[0] <= level <= decider:
                 tally[TRIED, level] += draws
@@ -241,8 +240,11 @@ def metropolis(energy: float, rng: Random) -> bool:
 
 
 def gain(energy: float, distance: int) -> int:
-    """What an accepted move is worth. One between close positions is soon undone, and counts for less."""
-    return int(min(abs(energy), MAX_GAIN) * UNIT) * octaves(max(1, distance))
+    """What an accepted move is worth. One between close positions is soon undone, and counts for less.
+
+    Exchanging two neighbours counts for nothing: most kinds can do that, so it does not tell them apart.
+    """
+    return int(min(abs(energy), MAX_GAIN) * UNIT) * (octaves(max(1, distance)) - 1)
 
 
 def pricing_effort(draws: int, size: int) -> int:
