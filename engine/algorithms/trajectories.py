@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from popsearch.common.records import Count
 from popsearch.engine.algorithms.population import clamp
+from popsearch.engine.algorithms.uniform_jumps import UniformJumpsState
 from popsearch.engine.algorithms.walking import Walking, WalkingState
 from popsearch.engine.components import Components
 from popsearch.engine.state import AlgorithmState, population_arrays
@@ -71,30 +72,44 @@ class Jumping(Walking):
 
     Attributes:
         patience: How many moves in a row must fail before a jump.
-        jump: How many random moves make up a jump.
+        jump: How many random moves make up a jump. With `uniform` it lands on a random solution, and an iteration
+            is one descent.
     """
 
     prices_side_by_side = False  # its patience counts single moves
 
     patience: Count | None = None
-    jump: Count | None = None
+    jump: Count | Literal["uniform"] | None = None
 
     def defaults(self, components: Components) -> dict[str, Any]:
         return {
             "population": 2,
-            "steps": self.default_steps(components),
+            "steps": None if self.jump == "uniform" else self.default_steps(components),
             "patience": 20 + 4 * components.encoding.size,
             "jump": 3,
         }
 
+    def jumping_state(self, workspace: Workspace, *, jumps_from_best: bool) -> AlgorithmState:
+        """The state for this kind of jump."""
+        if self.jump != "uniform":
+            return JumpingState(workspace, self, jumps_from_best=jumps_from_best)
+        assert self.patience is not None
+        return UniformJumpsState(workspace, self.stepper(workspace.components), self.patience, self.steps)
+
 
 class IteratedLocalSearch(Jumping):
-    """Descends, then perturbs the best local optimum so far, and descends again."""
+    """Descends, then perturbs a local optimum, and descends again.
+
+    Attributes:
+        perturbs: Which local optimum: the `best` so far, which is the default, or the `latest`.
+    """
 
     name = "ils"
 
+    perturbs: Literal["best", "latest"] | None = None
+
     def allocate(self, workspace: Workspace) -> AlgorithmState:
-        return JumpingState(workspace, self, jumps_from_best=True)
+        return self.jumping_state(workspace, jumps_from_best=self.perturbs != "latest")
 
 
 class Kangaroo(Jumping):
@@ -103,7 +118,7 @@ class Kangaroo(Jumping):
     name = "kangaroo"
 
     def allocate(self, workspace: Workspace) -> AlgorithmState:
-        return JumpingState(workspace, self, jumps_from_best=False)
+        return self.jumping_state(workspace, jumps_from_best=False)
 
 
 class JumpingState(WalkingState):
@@ -112,7 +127,7 @@ class JumpingState(WalkingState):
     def __init__(self, workspace: Workspace, settings: Jumping, *, jumps_from_best: bool) -> None:
         memory = JumpMemory(longs(1), blank_genome(workspace.encoding.size), longs(COST_LENGTH))
         super().__init__(workspace, settings, memory)
-        assert settings.patience is not None and settings.jump is not None
+        assert settings.patience is not None and isinstance(settings.jump, int)
         self._failures = workspace.device.zeros(workspace.size, np.int64)
         self._local_optima = workspace.population()
         self._rule = JumpRule(settings.patience, settings.jump, jumps_from_best, self._failures, self._local_optima)
