@@ -58,9 +58,10 @@ class Prober:
         if words not in self._faults:
             try:
                 request = request_for(self._space.config(settings).model_copy(update={"instance": self._instance}))
-                result = solve(replace(request, stop=Stop(iterations=0, seconds=request.stop.seconds), islands=None))
-                if result.config.get("front") and not request.front:  # its rivals would search for one solution
-                    raise InputError(f"algorithm={result.algorithm} searches for a front: tune it with front=true")
+                for stage in request.stages or []:
+                    if stage.algorithm.finds_front and not request.front:  # its rivals would search for one solution
+                        raise InputError(f"algorithm={stage.algorithm.name} finds a front: tune it with front=true")
+                solve(replace(request, stop=Stop(iterations=0, seconds=request.stop.seconds), islands=None))
                 self._faults[words] = None
             except InputError as error:
                 self._faults[words] = str(error)
