@@ -7,7 +7,6 @@ from popsearch.problems.balancing.instance import Balancing
 from popsearch.problems.checking import Findings
 from popsearch.problems.lines.checker import (
     check_all_tasks_once,
-    in_working_order,
     overloads,
     precedence_violations,
     station_loads,
@@ -31,7 +30,7 @@ def check(line: Balancing, rows: Sequence[Placement]) -> Findings:
     """Checks precedence, and the cycle time or the number of stations."""
     if faults := check_all_tasks_once(line, rows):
         return {}, faults
-    rows = in_working_order(rows)
+    rows = Placement.in_sequence(rows)
     loads = station_loads(rows, task_times(line, rows))
     faults = list(precedence_violations(line, rows))
     if line.cycle_time is not None:

@@ -6,7 +6,6 @@ from popsearch.problems.balancing.checker import cycle_time, task_times
 from popsearch.problems.balancing.instance import Balancing
 from popsearch.problems.charts import Chart
 from popsearch.problems.instance import Row
-from popsearch.problems.lines.checker import in_working_order
 from popsearch.problems.lines.instance import Placement
 from popsearch.problems.lines.picture import LoadedLine
 from popsearch.problems.sheets import Sheet
@@ -23,5 +22,5 @@ def sheets(line: Balancing, solution: Sequence[Row]) -> list[Sheet]:
 
 
 def _loaded(line: Balancing, solution: Sequence[Row]) -> LoadedLine:
-    rows = in_working_order(Placement.parse_all(solution))
+    rows = Placement.in_sequence(Placement.parse_all(solution))
     return LoadedLine(rows, task_times(line, rows), "cycle time", cycle_time(line, rows))

@@ -7,7 +7,6 @@ from popsearch.problems.checking import Findings
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.lines.checker import (
     check_all_tasks_once,
-    in_working_order,
     overloads,
     precedence_violations,
     station_loads,
@@ -29,7 +28,7 @@ def check(line: Disassembly, rows: Sequence[Placement]) -> Findings:
     """Checks precedence and the cycle time."""
     if faults := check_all_tasks_once(line, rows):
         return {}, faults
-    rows = in_working_order(rows)
+    rows = Placement.in_sequence(rows)
     loads = station_loads(rows, task_times(line, rows))
     tasks = [line.tasks[line.numbers[row.task]] for row in rows]
     objective = {

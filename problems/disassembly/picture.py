@@ -6,7 +6,6 @@ from popsearch.problems.charts import Chart, Style
 from popsearch.problems.disassembly.checker import task_times
 from popsearch.problems.disassembly.instance import Disassembly
 from popsearch.problems.instance import Row
-from popsearch.problems.lines.checker import in_working_order
 from popsearch.problems.lines.instance import Placement
 from popsearch.problems.lines.picture import MARKED, LoadedLine
 from popsearch.problems.sheets import Sheet
@@ -25,6 +24,6 @@ def sheets(line: Disassembly, solution: Sequence[Row]) -> list[Sheet]:
 
 
 def _loaded(line: Disassembly, solution: Sequence[Row]) -> LoadedLine:
-    rows = in_working_order(Placement.parse_all(solution))
+    rows = Placement.in_sequence(Placement.parse_all(solution))
     marks = {task.id: HAZARDOUS for task in line.tasks if task.hazardous}
     return LoadedLine(rows, task_times(line, rows), "cycle time", line.cycle_time, marks=marks)

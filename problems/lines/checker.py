@@ -9,19 +9,14 @@ from popsearch.problems.instance import Row
 from popsearch.problems.lines.instance import Placement, ProductionLine
 
 
-def in_working_order(rows: Sequence[Placement]) -> list[Placement]:
-    """Rows by station, so that a planner may change a task's station without moving its row."""
-    return Placement.in_sequence(rows)
-
-
 def normalise(line: ProductionLine, rows: Sequence[Placement]) -> list[Row]:
     """Rows as a result holds them."""
-    return [row.model_dump(mode="json") for row in in_working_order(rows)]
+    return [row.model_dump(mode="json") for row in Placement.in_sequence(rows)]
 
 
 def task_order(line: ProductionLine, solution: Sequence[Row]) -> list[int]:
     """The tasks' numbers in a solution's working order."""
-    return [line.numbers[row.task] for row in in_working_order(Placement.parse_all(solution))]
+    return [line.numbers[row.task] for row in Placement.in_sequence(Placement.parse_all(solution))]
 
 
 def check_all_tasks_once(line: ProductionLine, rows: Sequence[Placement]) -> list[str]:

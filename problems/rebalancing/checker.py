@@ -7,7 +7,6 @@ from popsearch.problems.checking import Findings
 from popsearch.problems.instance import Row
 from popsearch.problems.lines.checker import (
     check_all_tasks_once,
-    in_working_order,
     precedence_violations,
     station_loads,
 )
@@ -36,7 +35,7 @@ def check(line: Rebalancing, rows: Sequence[Placement]) -> Findings:
     """Checks precedence, and that only what may move has moved, to a station that is still open."""
     if faults := check_all_tasks_once(line, rows):
         return {}, faults
-    rows = in_working_order(rows)
+    rows = Placement.in_sequence(rows)
     first = line.delayed.station
     moves = moved_tasks(line, rows)
     faults = list(precedence_violations(line, rows))

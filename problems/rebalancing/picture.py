@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from popsearch.problems.charts import Chart, Style
 from popsearch.problems.instance import Row
-from popsearch.problems.lines.checker import in_working_order
 from popsearch.problems.lines.instance import Placement
 from popsearch.problems.lines.picture import MARKED, LoadedLine
 from popsearch.problems.rebalancing.checker import moved_tasks, rows_at, task_times
@@ -37,7 +36,7 @@ def _before(line: Rebalancing) -> LoadedLine:
 
 
 def _loaded(line: Rebalancing, solution: Sequence[Row]) -> LoadedLine:
-    rows = in_working_order(Placement.parse_all(solution))
+    rows = Placement.in_sequence(Placement.parse_all(solution))
     moved = {task.id: MOVED for task, _ in moved_tasks(line, rows)}
     marks = {task.id: DONE for task in line.tasks if task.done} | moved
     marks[line.delayed.id] = DELAYED_AND_MOVED if line.delayed.id in moved else DELAYED
