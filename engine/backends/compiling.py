@@ -20,6 +20,7 @@ CODE_GENERATORS = (
     "cpu_compiler",
     "cuda",
     "cuda_floats",
+    "cuda_primitives",
     "linking",
     "methods",
     "numba_hooks",

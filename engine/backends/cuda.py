@@ -1,4 +1,4 @@
-"""The CUDA backend: kernels, compiled by numba-cuda for the arrays of a `Gpu`. No other file imports numba-cuda."""
+"""The CUDA backend: kernels, compiled by numba-cuda for the arrays of a `Gpu`."""
 
 import functools
 import itertools
@@ -14,6 +14,7 @@ from numba.cuda.datamodel.models import ArrayModel
 from popsearch.engine.backends.base import Kernel
 from popsearch.engine.backends.compiling import TOOLCHAIN, compile_program
 from popsearch.engine.backends.cuda_floats import register_floats
+from popsearch.engine.backends.cuda_primitives import PRIMITIVES
 from popsearch.engine.backends.gpu import Gpu
 from popsearch.engine.backends.linking import Function, Linker
 from popsearch.engine.backends.numba_hooks import CUDA_METHOD_CALLS, cuda_methods
@@ -26,18 +27,14 @@ from popsearch.engine.backends.packing import (
     rebuild,
     type_of,
     unpack_leaf,
-    with_arrays,
 )
 from popsearch.engine.backends.shared_memory import SharedMemory
 from popsearch.engine.backends.spans import MAX_SMALL, WORD, Span, register_spans
 from popsearch.engine.backends.trees import arrays
 from popsearch.engine.backends.user_arrays import register_user_arrays
-from popsearch.kernels import bits, user_code, warp
 from popsearch.kernels.rng import stream
 from popsearch.problems.components import PerLane
 
-ALL_LANES = 0xFFFFFFFF
-"""The mask of a whole warp."""
 BLOCK_SIZES = (64, 32)
 """Threads in a block. The smaller is taken where it has room in shared memory for more of its scratch."""
 GLOBAL_MEMORY = 1
@@ -48,73 +45,6 @@ DEFAULT_STREAM = 0
 
 LaunchBounds = tuple[int, int] | None
 """The threads of a block, and how many blocks must fit a multiprocessor."""
-
-
-def lane() -> int:
-    """This thread's number in its warp."""
-    return int(np.int64(cuda.threadIdx.x & (WARP - 1)))
-
-
-def width() -> int:
-    """The lanes of a warp."""
-    return WARP
-
-
-def warp_sync() -> None:
-    """Makes each lane's writes visible to the others."""
-    cuda.syncwarp(ALL_LANES)
-
-
-def warp_min(value: int) -> int:
-    """The least of the lanes' values, by a butterfly of shuffles."""
-    least = np.int64(value)
-    for distance in (16, 8, 4, 2, 1):
-        least = min(least, cuda.shfl_xor_sync(ALL_LANES, least, distance))
-    return int(least)
-
-
-def warp_sum(value: int) -> int:
-    """The sum of the lanes' values, by a butterfly of shuffles."""
-    total = np.int64(value)
-    for distance in (16, 8, 4, 2, 1):
-        total += cuda.shfl_xor_sync(ALL_LANES, total, distance)
-    return int(total)
-
-
-def warp_any(flag: bool) -> bool:
-    """Whether any lane raises the flag."""
-    return bool(cuda.any_sync(ALL_LANES, flag))
-
-
-def warp_read(value: int, source: int) -> int:
-    """The value that the lane `source` holds."""
-    return int(cuda.shfl_sync(ALL_LANES, np.int64(value), source))
-
-
-def warp_first_lane(flag: bool) -> int:
-    """The lowest lane that raises the flag, or 32 if none does: the trailing zeros of the ballot."""
-    return int(np.int64(cuda.clz(cuda.brev(np.uint32(cuda.ballot_sync(ALL_LANES, flag))))))
-
-
-def warp_match_leader(value: int) -> bool:
-    """Whether no lower lane holds the same value."""
-    return bool(np.int64(cuda.match_any_sync(ALL_LANES, np.int64(value))) & ((1 << lane()) - 1) == 0)
-
-
-def warp_prefix_count(flag: bool) -> tuple[int, int]:
-    """How many lower lanes raise the flag, and how many lanes in all."""
-    votes = np.int64(cuda.ballot_sync(ALL_LANES, flag)) & ALL_LANES
-    return cuda.popc(votes & ((1 << lane()) - 1)), cuda.popc(votes)
-
-
-def highest_bit(word: Any) -> int:
-    """The place of the highest set bit."""
-    return 63 - int(cuda.clz(np.int64(word)))
-
-
-def narrow(value: int) -> int:
-    """A number that fits 32 bits."""
-    return int(np.int64(np.int32(value)))
 
 
 def _unpacker(work_type: Any, argument_types: Any, *, per_warp: bool, may_share: bool, has_tables: bool) -> Any:
@@ -199,22 +129,6 @@ def launch_with_tables(count: int, lane_bits: int, key: int, words: Any) -> None
         body(index, rng, work, *arguments[:-1])  # noqa: F821
 
 
-PRIMITIVES: dict[Function, Any] = {
-    user_code.with_arrays: extending.intrinsic(with_arrays),
-    bits.highest_bit: highest_bit,
-    bits.narrow: narrow,
-    warp.lane: lane,
-    warp.width: width,
-    warp.warp_sync: warp_sync,
-    warp.warp_min: warp_min,
-    warp.warp_sum: warp_sum,
-    warp.warp_any: warp_any,
-    warp.warp_read: warp_read,
-    warp.warp_first_lane: warp_first_lane,
-    warp.warp_match_leader: warp_match_leader,
-    warp.warp_prefix_count: warp_prefix_count,
-}
-"""What the GPU does in its own way, by the plain function that kernels call."""
 register_spans(extending)
 register_floats(extending)
 register_user_arrays(extending, ArrayModel, "cuda")
