@@ -25,6 +25,7 @@ nav:
       - tables.md
       - formats.md
       - benchmarks.md
+      - papers.md
       - architecture.md
       - extending.md
       - debugging.md

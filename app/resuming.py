@@ -5,6 +5,7 @@ from typing import Any
 
 from popsearch import stored_costs
 from popsearch.common.errors import InputError
+from popsearch.earlier_experiments import is_earlier_form
 from popsearch.engine import checkpoint
 from popsearch.engine.algorithms import Algorithm
 from popsearch.engine.context import RunContext
@@ -92,7 +93,7 @@ def _require_same_method(
     request: Request, stages: list[Stage], snapshot: checkpoint.Snapshot, context: RunContext
 ) -> None:
     """Refuses algorithms other than those of the checkpoint's `stages`, and other settings for the one under way."""
-    if not request.stages:
+    if not request.stages or is_earlier_form(request.stages, stages):
         return
     asked = [stage.algorithm.for_instance(context, request.stop.or_default()) for stage in request.stages]
     if snapshot.run["asked"].get("algorithm", {}).get("name") == request.stages[0].algorithm.name == "auto":

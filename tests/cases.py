@@ -23,7 +23,7 @@ ALGORITHMS = [
     if issubclass(kind, PopulationAlgorithm) and name not in PARTICULAR and not kind.finds_front
 ]
 EXPERIMENTS = {
-    "rebalancing": ["bentaha"],
+    "rebalancing": ["bentaha", "bentaha_ga"],
     "disassembly": ["kalayci"],
     "assembly": ["tseng"],
     "printing": ["rohaninejad_bh", "rohaninejad_atc"],
@@ -51,6 +51,8 @@ OPERATORS = [
     {"algorithm": "ga", "mutation": "choice"},
     {"algorithm": "sa", "interaction": "exchange"},
     {"algorithm": "sa", "interaction": "resample"},
+    {"algorithm": "aco", "local_evaporation": 0.2, "best_every": 2},
+    {"algorithm": "kangaroo", "jump": "uniform", "patience": 9},
 ]
 
 
@@ -123,8 +125,9 @@ def settings_for(problem):
 
 
 def _label(settings):
-    words = [settings.get(key) for key in ("algorithm", "experiment", "crossover", "mutation", "interaction")]
+    words = [settings.get(key) for key in ("algorithm", "experiment", "crossover", "mutation", "interaction", "jump")]
     words += ["parallel"] if "parallel_moves" in settings else []
+    words += ["in_turn"] if "local_evaporation" in settings else []
     return "-".join(str(word).rpartition(":")[2] for word in words if word)
 
 

@@ -5,5 +5,14 @@ problem: jobshop
 example: keddari-3x3.json
 stages:
   - {name: heuristic, method: shifting_bottleneck}
-  - {name: tabu, population: 1, iterations: 100, seeded: false}
-  - {name: kangaroo, population: 1, iterations: 100, seeded: false}
+  - name: tabu
+    population: 1
+    iterations: 100
+    seeded: false
+    moves: {swap: 1, change_machine: 1, change_plan: 1, insert: 0, reposition: false}
+  - name: kangaroo
+    jump: uniform
+    population: 1
+    iterations: 100
+    seeded: false
+    moves: {swap: 1, change_machine: 1, change_plan: 1, insert: 0, reposition: false}

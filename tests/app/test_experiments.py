@@ -7,11 +7,12 @@ import popsearch
 
 # For each experiment: its problem, and the algorithm and the encoding of each stage.
 METHODS = {
-    "bentaha": ("rebalancing", [("aco", "bentaha")]),
+    "bentaha": ("rebalancing", [("aco", "lpdr")]),
     "bentaha_exact": ("rebalancing", [("exact", None)]),
-    "bentaha_ga": ("rebalancing", [("ga", "bentaha")]),
-    "bentaha_ils": ("rebalancing", [("ils", "bentaha")]),
+    "bentaha_ga": ("rebalancing", [("ga", "lpdr")]),
+    "bentaha_ils": ("rebalancing", [("ils", "lpdr")]),
     "kalayci": ("disassembly", [("sa", "kalayci")]),
+    "kalayci_restarts": ("disassembly", [("sa", "kalayci")]),
     "keddari": ("jobshop", [("heuristic", None), ("tabu", None), ("kangaroo", None)]),
     "rohaninejad": ("printing", [("matheuristic", "batching_heuristic")]),
     "rohaninejad_atc": ("printing", [("ga", "atc")]),
@@ -19,8 +20,6 @@ METHODS = {
     "tseng": ("assembly", [("nested", None)]),
     "tseng_guided": ("assembly", [("ga", None)]),
 }
-# HiGHS would polish ten individuals in each generation.
-BRIEFER = {"rohaninejad": ["algorithm.alpha=0.01"]}
 
 
 def test_no_experiment_is_left_out():
@@ -29,7 +28,7 @@ def test_no_experiment_is_left_out():
 
 @pytest.mark.parametrize(("name", "problem", "stages"), [(name, *method) for name, method in METHODS.items()])
 def test_an_experiment_runs_its_method_on_its_example(cli, name, problem, stages):
-    words = [f"experiment={name}", "stop.iterations=3", "backend=cpu", "pictures=false", *BRIEFER.get(name, [])]
+    words = [f"experiment={name}", "stop.iterations=3", "backend=cpu", "pictures=false"]
     status, _, err = cli(*words, "output=run")
     assert status == 0, err
     result = popsearch.Result.load("run")
