@@ -50,9 +50,9 @@ LaunchBounds = tuple[int, int] | None
 def _unpacker(work_type: Any, argument_types: Any, *, per_warp: bool, may_share: bool, has_tables: bool) -> Any:
     """An intrinsic that makes a random stream, and rebuilds scratch and arguments from a kernel's words.
 
-    Each scratch array starts with the step from one individual to the next, and an offset. If that is not
-    negative, the array lies there in shared memory, interleaved by thread. A table there has the complement
-    of its offset in place of an address.
+    Each scratch array starts with the step from one individual to the next. With `may_share` an offset follows:
+    if that is not negative, the array lies there in shared memory, interleaved by thread. A table there has the
+    complement of its offset in place of an address.
     """
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -70,7 +70,7 @@ def _unpacker(work_type: Any, argument_types: Any, *, per_warp: bool, may_share:
         def scratch_array(kind: Span) -> Any:
             """Emits an array of this individual's scratch."""
             step = next(words)
-            offset = next(words)
+            offset = next(words) if may_share else None
             data, shape, strides = kind.take_apart(builder, leaf(kind))
             data = builder.gep(data, [builder.mul(step, index)])
             if per_warp and not kind.is_dense:  # it is interleaved by lane
@@ -188,7 +188,8 @@ class CudaKernel:
                 step = 1
                 interleaved = count if offset == NOT_SHARED else self._shared.threads
             strides = (stride * interleaved for stride in element_strides(row))
-            self._scratch_words += [step, offset, device.address(memory), *row.shape, *strides]
+            offsets = [offset] if self._may_share else []  # a launch has room for only 512 words
+            self._scratch_words += [step, *offsets, device.address(memory), *row.shape, *strides]
         self._launch: Any = None
 
     def __call__(self, key: int, *arguments: Any) -> None:

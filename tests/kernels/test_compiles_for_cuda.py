@@ -7,14 +7,14 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from cases import CASES, instance_of, settings_for
+from cases import ALGORITHMS, CASES, brief, instance_of, settings_for
 
 import popsearch
 import popsearch.kernels
 from popsearch.engine.backends.cpu import Cpu
 
 
-def launches_of(problem, monkeypatch):
+def launches_of(problem, monkeypatch, runs=None):
     """The kernels that a problem's runs launch on the CPU, with their arguments."""
     launches, make = [], Cpu.kernel
 
@@ -30,9 +30,15 @@ def launches_of(problem, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(Cpu, "kernel", recording)
-        for settings in settings_for(problem):
+        for settings in runs or settings_for(problem):
             popsearch.solve(instance_of(problem), iterations=3, backend="cpu", **settings)
     return launches
+
+
+def stand_in(capability):
+    return SimpleNamespace(
+        zeros=np.zeros, upload=np.array, download=np.array, address=lambda array: 0, capability=capability
+    )
 
 
 COMPILED = set()
@@ -48,9 +54,7 @@ def test_kernels_compile_for_old_and_new_gpus(problem, monkeypatch):
     from popsearch.engine.backends.gpu import MIN_CAPABILITY, compiler_targets
 
     oldest = max(MIN_CAPABILITY, min(compiler_targets()))
-    device = SimpleNamespace(
-        zeros=np.zeros, upload=np.array, download=np.array, address=lambda array: 0, capability=oldest
-    )
+    device = stand_in(oldest)
     monkeypatch.setattr(cuda.dispatcher, "get_current_device", lambda: SimpleNamespace(compute_capability=oldest))
     for body, count, scratch, options, arguments in launches_of(problem, monkeypatch):
         program, signature = CudaKernel(device, body, count, scratch, **options).link(arguments)
@@ -60,6 +64,19 @@ def test_kernels_compile_for_old_and_new_gpus(problem, monkeypatch):
                 ptx, _ = cuda.compile_ptx(program, signature, device=False, cc=(major, minor))
                 assert f".target sm_{major}{minor}" in ptx
                 assert ".entry" in ptx
+
+
+@pytest.mark.parametrize("problem", ["real_shop"])
+def test_the_largest_kernels_arguments_fit_a_launch_under_every_algorithm(problem, monkeypatch):
+    pytest.importorskip("cupy")
+    pytest.importorskip("numba_cuda")
+    from popsearch.engine.backends.cuda import CudaKernel
+
+    runs = [*map(brief, ALGORITHMS), brief("pareto", anchor_share=0)]
+    for body, count, scratch, options, arguments in launches_of(problem, monkeypatch, runs):
+        if options["persistent"]:
+            _, (*numbers, words) = CudaKernel(stand_in((8, 0)), body, count, scratch, **options).link(arguments)
+            assert 8 * (len(numbers) + len(words)) <= 4096, body
 
 
 @pytest.mark.xdist_group("jobshop")
