@@ -15,6 +15,7 @@ nav:
       - own-problem.md
   - Use:
       - algorithms.md
+      - fronts.md
       - configuration.md
       - sweeps.md
       - reports.md

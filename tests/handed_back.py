@@ -1,12 +1,18 @@
 """Solutions for the tests of what a run hands back. They need no compiled kernel."""
 
+from pathlib import Path
+
 from cases import EXAMPLES
 
 import popsearch
 from popsearch import folder
+from popsearch.front_points import with_front_objectives
 from popsearch.problems.registry import problem_of
 
 KINDS = ["jobshop", "balancing", "rebalancing", "disassembly", "assembly", "printing", "custom", "factory"]
+LINE = popsearch.Balancing(
+    cycle_time=10, tasks=[{"id": "a", "time": 4}, {"id": "b", "time": 3}, {"id": "c", "time": 2}]
+)
 MARKUP = [
     "</script><script>document.title='ran'</script>",
     "<img src=x onerror=\"document.title='ran'\">",
@@ -81,3 +87,24 @@ def lathe():
         {"job": "B", "operation": "turn", "machine": "Lathe", "worker": "Ada", "start": 3},
     ]
     return shop, rows
+
+
+def two_machines(**keys):
+    """Three jobs of one operation. Using the slow machine too ends sooner, and is more work."""
+    jobs = [{"id": job, "operations": [{"id": "cut", "times": {"fast": 2, "slow": 3}}]} for job in "ABC"]
+    return popsearch.JobShop(jobs=jobs, objective=["makespan", "total_workload"], **keys)
+
+
+def line_front(**fields):
+    """`LINE` as the search for its front has it, and the result with that front: (1, 9), (2, 5) and (3, 4)."""
+    line = with_front_objectives(LINE)
+    solutions = [
+        [{"task": task, "station": int(station)} for task, station in zip("abc", stations, strict=True)]
+        for stations in ("111", "122", "123")
+    ]
+    front = [{"objective": popsearch.check(line, rows).objective, "solution": rows} for rows in solutions]
+    return line, result_with(line, solutions[0], front=front, instance_hash=line.fingerprint(), **fields)
+
+
+def stored(instance, result, output):
+    folder.write_result(Path(output), instance, result)

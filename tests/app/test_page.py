@@ -5,17 +5,20 @@ import os
 import pickle
 import shutil
 import time
+from dataclasses import replace
 
 import pytest
 from cases import ROOT
-from handed_back import KINDS, MARKUP, example, lathe, result_with, rotating_shop, solved, written
+from handed_back import KINDS, MARKUP, example, lathe, line_front, result_with, rotating_shop, solved, written
 from PIL import Image, ImageColor
 from playwright.sync_api import expect, sync_playwright
 
 import popsearch
 from popsearch import Result
+from popsearch.page import render
 from popsearch.problems.charts import LATE, SETUP
 from popsearch.problems.jobshop.picture import BREAK
+from popsearch.problems.registry import problem_of
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -258,3 +261,56 @@ def test_a_solution_too_large_for_a_browser_keeps_its_figures(monkeypatch):
     assert "too large" in html
     assert "weighted tardiness" in html
     assert len(html) < 10_000
+
+
+def front_point(frame, place, panel=0):
+    """Where on the screen a point of the front lies."""
+    script = """([place, panel]) => {
+      const { view, across, down } = shown.front.panels[panel];
+      const { left, top } = view.canvas_view.el.getBoundingClientRect();
+      const point = shown.front.values[place];
+      return [left + view.frame.x_scale.compute(point[across]), top + view.frame.y_scale.compute(point[down])];
+    }"""
+    return frame.evaluate(script, [place, panel])
+
+
+def test_a_point_of_the_front_shows_its_solution_if_the_page_has_room(visit, tmp_path, monkeypatch):
+    monkeypatch.setattr("popsearch.page.front.MAX_ENTRIES", 40)  # for one more, which is the far end
+    line, result = line_front(notes=["Of the first."])
+    (tmp_path / "solution.html").write_text(render(result, line, problem_of(line).charts_of(line, result.solution)))
+    frame = visit(tmp_path / "solution.html")
+    objectives = frame.locator("#figures .objective dd")
+    frame.page.mouse.move(*front_point(frame, 2), steps=2)
+    expect(frame.locator(".tooltip")).to_have_text("point 3 stations 3 cycle time 4", use_inner_text=True)
+    frame.page.mouse.click(*front_point(frame, 2))
+    expect(objectives).to_have_text(["3", "4"])
+    expect(frame.locator("#notes")).to_have_text("3 stations at a cycle time of 4 are busy 75.0% of the time.")
+    expect(frame.locator("summary", has_text="loads")).to_have_text("loads (3)")
+    expect(frame.locator("#picking")).to_contain_text("popsearch pick RUN_FOLDER 3")
+    expect(frame.locator("#left-out")).to_be_hidden()
+
+    frame.fill("#point", "2")
+    expect(frame.locator("#figures dd")).to_have_text(["2", "5"])
+    expect(frame.locator("#left-out")).to_be_visible()
+    expect(frame.locator(".chart")).to_have_count(0)
+    frame.fill("#point", "4")
+    frame.fill("#point", "1")
+    expect(frame.locator("#notes")).to_have_text("Of the first.")
+    expect(frame.locator("summary", has_text="loads")).to_have_text("loads (1)")
+
+
+def test_clicks_go_through_points_that_coincide_in_a_notebook(visit, tmp_path):
+    names = MARKUP[:4]
+    points = [dict(zip(names, values, strict=True)) for values in ((1, 9, 1, 1), (2, 5, 3, 4), (2, 5, 4, 3))]
+    _, result = line_front()
+    front = [{"objective": point, "solution": result.solution} for point in points]
+    result = replace(result, objective=points[0], front=front, maximised=True)
+    (tmp_path / "notebook.html").write_text(result._repr_html_(), encoding="utf-8")
+    frame = visit(tmp_path / "notebook.html")
+    eventually(lambda: {f"{names[0]} (maximised)", *names[1:]} <= drawn(frame))
+    corner = frame.frame_element().bounding_box()
+    x, y = front_point(frame, 1)
+    for number in "232":
+        frame.page.mouse.click(corner["x"] + x, corner["y"] + y)
+        expect(frame.locator("#point")).to_have_value(number)
+        time.sleep(0.4)  # or two clicks would be a double click
