@@ -9,7 +9,7 @@ import numpy as np
 from numba.core import codegen, compiler
 
 from popsearch.engine.backends import cpu
-from popsearch.kernels.user_code import OneObjective
+from popsearch.kernels.user_code import Level, Levels, UserEvaluator
 
 COUNT = 9
 
@@ -21,6 +21,14 @@ class Model(NamedTuple):
         if order[0] == 4:
             raise ValueError("four")
         return self.weights[order[-1]] * order[0]
+
+
+class Caller(NamedTuple):
+    filler: int = 0
+
+    def call(self, arguments):
+        model, order, choice, scratch = arguments
+        return (model.evaluate(order, choice, scratch),)
 
 
 def score(index, rng, work, evaluator, orders, costs):
@@ -47,8 +55,9 @@ def main():
     compiled = record_calls(compiler.CompilerBase, "compile_extra", lambda self, code: (code, self.state.flags))
     orders = np.array([[index, COUNT - 1 - index] for index in range(COUNT)], np.int32)
     costs = np.zeros((COUNT, 3), np.int64)
+    evaluator = UserEvaluator(Model(np.arange(COUNT) + 10), Caller(), Levels((Level(),) * 4, False))
     with contextlib.closing(cpu.Cpu(3)) as device:
-        device.kernel(score, COUNT, np.zeros(1, np.int64))(0, OneObjective(Model(np.arange(COUNT) + 10)), orders, costs)
+        device.kernel(score, COUNT, np.zeros(1, np.int64))(0, evaluator, orders, costs)
     flags = {function.__qualname__: flags for function, flags in compiled}
     seen = {"costs": costs.tolist(), "compiled": bool(flags), "lean_cache": "numba.np.arraymath" not in sys.modules}
     if flags:

@@ -73,7 +73,7 @@ import numpy as np
 from numba import cuda
 import popsearch
 from popsearch.engine.backends.cuda import CudaKernel
-from popsearch.kernels.user_code import OneObjective
+from popsearch.kernels.user_code import UserProcedure
 
 def draw(index, rng, work, drawn, unused):
     drawn[index] = rng.other(5, rng.below(5))
@@ -86,7 +86,7 @@ def link(unused):
 cuda.dispatcher.get_current_device = lambda: types.SimpleNamespace(compute_capability=(8, 0))
 ptx, _ = cuda.compile_ptx(*link(0), device=False, cc=(8, 0))
 try:
-    link(OneObjective(0))
+    link(UserProcedure(0))
 except popsearch.InputError as error:
     print(json.dumps([ptx, str(error)]))
 """
