@@ -38,18 +38,22 @@ def test_a_tiny_lines_front_is_that_of_brute_force(problem, algorithm):
         assert result.status == "feasible"
 
 
-@pytest.mark.parametrize("problem", ["real_shop"])
-def test_a_tiny_shops_front_is_that_of_brute_force(problem):
-    sizes = []
-    for seed in range(30):
+def shops_with_a_trade_off():
+    """Tiny shops with random rules and objectives, each with its front. Most have a single point, and are left out."""
+    for seed in itertools.count():
         names = np.random.default_rng(seed).permutation(OBJECTIVES)[: 2 + seed % 3].tolist()
         shop = random_shop(seed, 5, objectives=names)
-        expected = brute_force.front([values[name] for name in names] for _, values in all_schedules(shop))
+        front = brute_force.front([values[name] for name in names] for _, values in all_schedules(shop))
+        if len(front) > 1:
+            yield shop, front
+
+
+@pytest.mark.parametrize("problem", ["real_shop"])
+def test_a_tiny_shops_front_is_that_of_brute_force(problem):
+    for shop, expected in itertools.islice(shops_with_a_trade_off(), 10):
         result = popsearch.solve(shop, front=True, anchor_share=0, iterations=15, **CPU)
-        assert points(result) == expected, seed
+        assert points(result) == expected
         assert all(popsearch.check(shop, point["solution"]).objective == point["objective"] for point in result.front)
-        sizes.append(len(expected))
-    assert sum(size > 1 for size in sizes) >= 5
 
 
 @pytest.mark.parametrize("problem", ["disassembly"])

@@ -44,7 +44,7 @@ def build_line(monkeypatch, pause_effort, slice_length):
     encoding = encode(popsearch.generate("balancing", 60, 1, stations=5))
     size = encoding.size
     builder = encoding.builder(Tuning())
-    summary = np.full(SUMMARY_SIZE, builder.kernel.target_bound + 1)
+    summary = np.full(SUMMARY_SIZE, builder.kernel.goal.target_bound + 1)
     summary[LOWER_BOUND] = -INF
     statistics = Statistics(blank_genome(size), summary, ints(1), longs(2))
     colony = ants.Colony(np.full((size, builder.columns), ants.FULL_TRAIL), ints(1), ints(1), statistics, 4)
