@@ -15,7 +15,8 @@ from cases import EVERY_RUN, arrays_in, instance_of, trace
 import popsearch
 from popsearch.engine.backends.choice import Backend, open_device
 from popsearch.engine.backends.debug import Debug
-from popsearch.kernels.user_code import OneObjective
+from popsearch.kernels.user_code import Level, Levels, UserEvaluator
+from popsearch.problems.custom.functions import values_caller
 
 
 @functools.cache
@@ -41,7 +42,7 @@ def assert_same_on_both(folder, instance, **settings):
 @pytest.mark.parametrize(("problem", "settings"), EVERY_RUN)
 def test_it_ends_in_the_same_state_as_the_cpu(problem, settings, tmp_path, monkeypatch):
     monkeypatch.setattr("popsearch.engine.search.Search._is_solved", lambda _: False)  # as seeds would make it
-    smaller = {"steps": 8} if "steps" in settings else {}
+    smaller = {"steps": 8} if "steps" in settings and settings["algorithm"] != "pareto" else {}  # it samples first
     if settings["algorithm"]:  # the experiments' elites need their populations
         smaller["population"] = 7 if settings["algorithm"] == "ga" else 4
     assert_same_on_both(tmp_path, tiny(problem), iterations=2, **settings | smaller)
@@ -81,7 +82,9 @@ def calculate(index, rng, work, narrow, single, words, evaluator, results):
 def test_numbers_are_promoted_and_wrap_as_in_compiled_code():
     narrow = np.array([2**30 + 1, 2**29 + 3], np.int32)
     single = np.array([0.1, 0.7], np.float32)
-    arguments = (narrow, single, np.array([2**63 + 12345], np.uint64), OneObjective(Arithmetic(narrow, single)))
+    levels = Levels((Level(),) * 4, is_constrained=False)
+    evaluator = UserEvaluator(Arithmetic(narrow, single), values_caller(returns_tuple=False), levels)
+    arguments = (narrow, single, np.array([2**63 + 12345], np.uint64), evaluator)
     results = {}
     for name in ("cpu", "debug"):
         results[name] = np.zeros(7, np.int64)
@@ -144,7 +147,7 @@ def test_scratch_holds_junk_unless_it_persists(persistent):
 
 
 OWN_PROBLEM = """
-import sys
+import inspect
 from typing import Any, NamedTuple
 import numpy as np
 import popsearch
@@ -153,7 +156,7 @@ class Model(NamedTuple):
     weights: Any
 
     def evaluate(self, order, choice, scratch):
-        if sys._getframe(1).f_code.co_name == "attempt":  # in the search, and not in the trials before it
+        if any(frame.function == "attempt" for frame in inspect.stack(0)):  # in the search, not the trials before it
             {statement}
         return self.weights[order[0]]
 
