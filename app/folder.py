@@ -6,6 +6,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,11 @@ import yaml
 
 from popsearch import page, workbook
 from popsearch import result as results
+from popsearch.common.collector import building
 from popsearch.common.errors import InputError, in_file, listed
 from popsearch.common.files.atomic import replacing, write_text
 from popsearch.engine import checkpoint
+from popsearch.forking import meanwhile
 from popsearch.problems.instance import Instance
 from popsearch.problems.registry import problem_of
 from popsearch.problems.repairing import CHANGE_COLUMNS
@@ -110,11 +113,11 @@ def write_config(folder: Path, config: dict[str, Any]) -> None:
     write_text(folder / CONFIG, config_text(config))
 
 
-def write_result(folder: Path, instance: Instance, result: results.Result) -> None:
+def write_result(folder: Path, instance: Instance, result: results.Result, with_pictures: bool = False) -> None:
     """Writes the result, its final config, and its solution, history and front as tables."""
     write_csv(folder / "history.csv", result.history, list(result.history[0]))
     write_config(folder, result.config)
-    write_solution(folder, instance, result)
+    write_solution(folder, instance, result, with_pictures)
     if picked := sorted(path.name for path in folder.glob(point_folder(Path(), "[0-9]*").name)):
         log.warning("%s keeps %s, picked from an earlier front", folder, listed(picked))
 
@@ -125,7 +128,8 @@ def _write_front(path: Path, result: results.Result) -> None:
     write_csv(path, rows, list(rows[0]))
 
 
-def write_solution(folder: Path, instance: Instance, result: results.Result) -> None:
+@building()
+def write_solution(folder: Path, instance: Instance, result: results.Result, with_pictures: bool = False) -> None:
     """Writes the result and its tables, in place of all that shows an earlier one."""
     for name in OCCASIONAL:
         (folder / name).unlink(missing_ok=True)
@@ -139,19 +143,29 @@ def write_solution(folder: Path, instance: Instance, result: results.Result) -> 
         _write_front(folder / FRONT, result)
     write_csv(folder / "solution.csv", result.solution, columns)
     result.save(folder, overwrite=True)
+    with meanwhile(partial(_write_workbook, folder, instance, result, columns), len(result.solution)):
+        if with_pictures:
+            write_pictures(folder, instance, result)
+
+
+def _write_workbook(folder: Path, instance: Instance, result: results.Result, columns: list[str]) -> None:
     if len(result.solution) <= workbook.MAX_ROWS:
-        lists = [*problem.sheets_of(instance, result.solution), *changes_sheets(result.changes)]
+        lists = [*problem_of(instance).sheets_of(instance, result.solution), *changes_sheets(result.changes)]
         workbook.write_workbook(folder / "solution.xlsx", result.solution, columns, lists)
 
 
 def write_pictures(folder: Path, instance: Instance, result: results.Result) -> None:
     """Writes the solution's page and picture, and pictures of the best value over time and of the front."""
-    from popsearch import pictures  # matplotlib is slow to load, and only now needed
-
     charts = problem_of(instance).charts_of(instance, result.solution)
-    write_text(folder / "solution.html", page.render(result, instance, charts))
-    pictures.draw_solution(charts, result, folder / "solution.png")
-    if result.history:  # a point that was picked has none
-        pictures.draw_convergence(result, folder / "convergence.png")
-    if result.front:
-        pictures.draw_front(result, folder / "front.png")
+
+    def write_page() -> None:
+        write_text(folder / "solution.html", page.render(result, instance, charts))
+
+    with meanwhile(write_page, len(result.solution)):
+        from popsearch import pictures  # matplotlib is slow to load, and only now needed
+
+        pictures.draw_solution(charts, result, folder / "solution.png")
+        if result.history:  # a point that was picked has none
+            pictures.draw_convergence(result, folder / "convergence.png")
+        if result.front:
+            pictures.draw_front(result, folder / "front.png")

@@ -133,5 +133,4 @@ def _write(output: Path, instance: Instance, picked: Result, *, overwrite: bool)
     if traces and not overwrite:
         raise in_file(output, None, f"already holds a {traces[0]}: give another output, or use overwrite=true")
     with folder.claimed(output, may_replace=True):
-        folder.write_solution(output, instance, picked)
-        folder.write_pictures(output, instance, picked)
+        folder.write_solution(output, instance, picked, with_pictures=True)

@@ -56,12 +56,11 @@ def execute(request: Request, watch: Callable[[Progress], None] | None, interrup
             stage_log = run_stages(context, stages, request.stop, identity["seed"], initial, snapshot)
         result = result_of(request, context, stage_log, identity, asked, start)
         page.keep_instance(result, request.instance)
+        device.close()  # already, since its threads would keep the files from being written side by side
         if output:
             if resumes_here:
                 set_edits_aside(request.instance, output)
-            folder.write_result(output, request.instance, result)
-            if request.pictures:
-                folder.write_pictures(output, request.instance, result)
+            folder.write_result(output, request.instance, result, request.pictures)
     if stage_log.fault:
         kept = f"is written to {output}" if output else "is this error's attribute `result`"
         error = context.problem.disagreement(request.instance, f"{stage_log.fault}. The best checked solution {kept}")

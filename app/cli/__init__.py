@@ -1,6 +1,8 @@
 """The command line."""
 
+import atexit
 import contextlib
+import gc
 import logging
 import os
 import signal
@@ -15,6 +17,7 @@ def main(arguments: list[str] | None = None) -> int:
     """Runs the command line, and returns its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
     start_logging()
+    atexit.register(gc.freeze)  # Python would search a large run's objects for cycles as it ends, for up to a second
     try:
         status = _dispatch(arguments)
         sys.stdout.flush()
