@@ -4,6 +4,7 @@ import typing
 from typing import Any, Literal
 
 from numba import types
+from numba.core.typing.templates import AttributeTemplate
 
 from popsearch.common.errors import InputError
 from popsearch.engine.backends.linking import AddMethod, Function
@@ -44,6 +45,21 @@ def _wrapper(record: type, name: str, method: Any) -> Function:
     return call_and_catch
 
 
+def _put_fields_first(extending: Any, target: str) -> None:
+    """A method is taught for all records at once, and would hide another's field of the same name.
+
+    The compilers ask the narrower kinds of type first, so these two answer for their fields.
+    """
+
+    def field_type(self: Any, record: Any, name: str) -> Any:
+        """The type of a field, or None for any other name."""
+        return record[record.fields.index(name)] if name in record.fields else None
+
+    for kind in (types.NamedTuple, types.NamedUniTuple):
+        members = {"key": kind, "metadata": {"target": target}, "generic_resolve": field_type}
+        extending.infer_getattr(type("Fields", (AttributeTemplate,), members))
+
+
 def overloaded_methods(extending: Any, target: Literal["cpu", "cuda"]) -> AddMethod:
     """The function that teaches a compiler a method, given the compiler's module `extending`.
 
@@ -51,6 +67,7 @@ def overloaded_methods(extending: Any, target: Literal["cpu", "cuda"]) -> AddMet
     """
     compiled: dict[tuple[type, str], Any] = {}
     overloaded: set[str] = set()
+    _put_fields_first(extending, target)
 
     def add(record: type, name: str, method: Any) -> None:
         """Registers a method."""

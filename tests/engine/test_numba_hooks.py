@@ -69,14 +69,18 @@ def test_without_its_hook_a_gpu_compiles_our_methods_and_refuses_a_users():
     assert numba_hooks.CUDA_METHOD_CALLS.is_on
     script = """
 import json, types
+from typing import NamedTuple
 import numpy as np
 from numba import cuda
 import popsearch
 from popsearch.engine.backends.cuda import CudaKernel
 from popsearch.kernels.user_code import UserProcedure
 
+class Hiding(NamedTuple):
+    below: int  # as a method of Random is called
+
 def draw(index, rng, work, drawn, unused):
-    drawn[index] = rng.other(5, rng.below(5))
+    drawn[index] = rng.other(5, rng.below(Hiding(5).below))
 
 def link(unused):
     device = types.SimpleNamespace(address=lambda array: 0, capability=(8, 0))
@@ -100,6 +104,10 @@ def test_the_fallback_for_methods_refuses_code_that_numba_would_not_see_change()
         @staticmethod
         def overload_method(*arguments, target):
             return lambda function: function
+
+        @staticmethod
+        def infer_getattr(template):
+            return template
 
     add = numba_hooks.overloaded_methods(Extending, "cpu")
     add(tuple, "step", min)
